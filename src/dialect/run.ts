@@ -1,0 +1,3 @@
+import type { Differences } from "./series.ts";
+
+export const runDifferences = {} satisfies Differences;

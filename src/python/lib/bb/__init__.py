@@ -1,0 +1,1 @@
+"""The surface of BitBake that layers and scripts import."""
