@@ -1,0 +1,188 @@
+/** Messages and progress for a person or a CI log: a live view on a terminal, plain lines anywhere else. */
+import { closeSync, mkdirSync, openSync, rmSync, symlinkSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { isatty } from "node:tty";
+import { createConsola, type LogObject } from "consola/core";
+import { UserError } from "../base/errors.ts";
+import { Level, type Message, type Progress, type Report } from "../base/report.ts";
+import { Board } from "./board.ts";
+import { formatLine, isShownOnce, plural, type Severity, severityOf, textOf } from "./lines.ts";
+import { Screen, writeFully } from "./screen.ts";
+
+export interface UiOptions {
+  /** The lowest level of message that is shown. */
+  logLevel: number;
+  /** How often `-q` was given: once hides notes, twice progress, and three times warnings. */
+  quiet: number;
+}
+
+export interface Ui {
+  readonly report: Report;
+  readonly progress: Progress;
+  readonly errors: number;
+  /** The running tasks. Changes show by themselves. */
+  readonly board: Board;
+  /** A note that a task started or ended. On a terminal the board says as much, so it goes only to the log. */
+  narrate(text: string): void;
+  /** Prints text as it is, however quiet the command is. */
+  print(text: string): void;
+  /** Lists a task in the closing summary. */
+  taskFailed(id: string, log?: string): void;
+  /** Lends the terminal to an interactive program. */
+  suspend<Result>(use: () => Promise<Result>): Promise<Result>;
+  /** Copies every later message to `BB_CONSOLELOG`, and points `console-latest.log` beside it there. */
+  attachLog(path: string): void;
+  /** Removes the live view and prints the summary of failed tasks, warnings and errors. */
+  close(): void;
+}
+
+const REDRAW_MILLISECONDS = 100;
+/** CI systems end a job that has been silent for too long. */
+const KEEP_ALIVE_MILLISECONDS = 10 * 60 * 1000;
+
+export function createUi(options: UiOptions): Ui {
+  return new Terminal(options, new Screen(isatty(1), process.env));
+}
+
+/** Where a message goes, as the tag that it carries through consola. */
+type Audience = "everyone" | "log";
+
+class Terminal implements Ui {
+  readonly board = new Board();
+  errors = 0;
+  private warnings = 0;
+  private readonly failures = new Map<string, string | undefined>();
+  private readonly seen = new Set<string>();
+  private readonly timer: Timer;
+  private log?: number;
+  private drawnAt = 0;
+  private printedAt = Date.now();
+  private suspended = false;
+  private readonly consola = createConsola({
+    level: Number.POSITIVE_INFINITY,
+    throttle: 0,
+    reporters: [{ log: (entry) => this.toScreen(entry) }, { log: (entry) => this.toLog(entry) }],
+  });
+
+  constructor(
+    private readonly options: UiOptions,
+    private readonly screen: Screen,
+  ) {
+    this.timer = screen.interactive
+      ? setInterval(() => this.draw(), REDRAW_MILLISECONDS)
+      : setInterval(() => this.keepAlive(), KEEP_ALIVE_MILLISECONDS / 10);
+    this.timer.unref();
+  }
+
+  readonly report = (message: Message): void => {
+    const { level, domain } = message;
+    if (isShownOnce(level)) {
+      const key = `${level} ${message.text}`;
+      if (this.seen.has(key)) return;
+      this.seen.add(key);
+    }
+    if (level >= Level.erroronce) this.errors++;
+    else if (level === Level.warning) this.warnings++;
+    if (level >= this.options.logLevel) this.emit(level, textOf(message), this.isQuieted(level) ? "log" : "everyone");
+    else if (level === Level.verbose && /\.(HashEquiv|PSI)$/.test(domain ?? "")) this.emit(level, message.text, "log");
+  };
+
+  readonly progress = (name: string, done: number, total: number): void => {
+    if (this.options.quiet > 1 || total === 0) return;
+    this.board.phase = done < total ? { name, done, total } : undefined;
+    if (done >= total) this.print(`${name}...done.`);
+    // A phase may keep the event loop busy from start to end, which would starve the timer.
+    else if (this.screen.interactive && Date.now() - this.drawnAt >= REDRAW_MILLISECONDS) this.draw();
+  };
+
+  narrate(text: string): void {
+    if (Level.note < this.options.logLevel) return;
+    this.emit(Level.note, text, this.screen.interactive || this.isQuieted(Level.note) ? "log" : "everyone");
+  }
+
+  print(text: string): void {
+    this.screen.print(text);
+  }
+
+  taskFailed(id: string, log?: string): void {
+    this.failures.set(id, log ?? this.failures.get(id));
+  }
+
+  async suspend<Result>(use: () => Promise<Result>): Promise<Result> {
+    this.screen.showFooter([]);
+    this.suspended = true;
+    try {
+      return await use();
+    } finally {
+      this.suspended = false;
+    }
+  }
+
+  attachLog(path: string): void {
+    if (dirname(path).includes("${")) {
+      throw new UserError(`BB_CONSOLELOG holds an unexpanded variable: ${path}`, undefined, "Is MACHINE set?");
+    }
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+      this.log = openSync(path, "a");
+      const latest = join(dirname(path), "console-latest.log");
+      if (latest === path) return;
+      rmSync(latest, { force: true });
+      symlinkSync(basename(path), latest);
+    } catch (error) {
+      this.report({ level: Level.warning, text: `Cannot write BB_CONSOLELOG: ${(error as Error).message}` });
+    }
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+    this.screen.showFooter([]);
+    if (this.log !== undefined) closeSync(this.log);
+    this.log = undefined;
+    const lines = this.summary();
+    if (lines.length > 0 && this.options.quiet === 0) this.print(["", ...lines].join("\n"));
+  }
+
+  private summary(): string[] {
+    const there = (count: number, kind: string) =>
+      `Summary: There ${count === 1 ? "was" : "were"} ${plural(count, `${kind} message`)}`;
+    const lines = this.failures.size > 0 ? [`Summary: ${plural(this.failures.size, "task")} failed:`] : [];
+    for (const [id, log] of this.failures) lines.push(`  ${id}`, ...(log ? [`    log: ${log}`] : []));
+    if (this.warnings > 0) lines.push(`${there(this.warnings, "WARNING")}.`);
+    if (this.errors > 0) lines.push(`${there(this.errors, "ERROR")}, returning a non-zero exit code.`);
+    return lines;
+  }
+
+  private isQuieted(level: number): boolean {
+    const { quiet } = this.options;
+    return quiet > 0 && level < (quiet > 2 ? Level.erroronce : Level.warnonce);
+  }
+
+  private emit(level: number, text: string, tag: Audience): void {
+    this.consola[severityOf(level)]({ tag, args: [text] });
+  }
+
+  private toScreen({ type, tag, args }: LogObject): void {
+    if (tag === "log") return;
+    this.printedAt = Date.now();
+    this.screen.print(formatLine(type as Severity, args[0], this.screen.coloured), type === "error");
+  }
+
+  private toLog({ type, args }: LogObject): void {
+    if (this.log !== undefined) writeFully(this.log, `${formatLine(type as Severity, args[0], false)}\n`);
+  }
+
+  private draw(): void {
+    if (this.suspended) return;
+    this.drawnAt = Date.now();
+    this.screen.showFooter(this.board.draw(this.screen.columns, this.options.quiet > 0, this.drawnAt));
+  }
+
+  private keepAlive(): void {
+    const silence = Date.now() - this.printedAt;
+    if (silence < KEEP_ALIVE_MILLISECONDS || this.board.running.size === 0) return;
+    this.printedAt = Date.now();
+    const heading = `Bitbake still alive (no events for ${Math.round(silence / 1000)}s). Active tasks:`;
+    this.print([heading, ...this.board.running.keys()].join("\n"));
+  }
+}
