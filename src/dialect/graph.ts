@@ -5,6 +5,6 @@ export const graphDifferences = {
   danglingAppendsMayWarn: { scarthgap: true, wrynose: false },
   /** A task's files enter its hash in the order of their names, not of their whole paths. */
   checksumsSortByName: { scarthgap: false, wrynose: true },
-  /** `bitbake -g` stops at the first target that cannot be built, and sorts pn-buildlist. */
-  strictDependencyFiles: { scarthgap: false, wrynose: true },
+  /** `bitbake -g` goes on when a target cannot be built, even without `-k`. */
+  dependencyFilesKeepGoing: { scarthgap: true, wrynose: false },
 } satisfies Differences;
