@@ -1,0 +1,3 @@
+"""Compressed files, opened as `gzip.open` opens its own."""
+
+from . import lz4, zstd
