@@ -132,7 +132,9 @@ def logger_create(
 ) -> logging.Logger:
     """A logger that prints as BitBake does, for scripts."""
     formatter = BBLogFormatter("%(levelname)s: %(message)s")
-    formatter.color_enabled = output.isatty() and not os.environ.get("NO_COLOR") if color == "auto" else color == "always"
+    formatter.color_enabled = (
+        output.isatty() and not os.environ.get("NO_COLOR") if color == "auto" else color == "always"
+    )
     handler = logging.StreamHandler(output)
     handler.setFormatter(formatter)
     handler.addFilter(LogFilterShowOnce())

@@ -163,7 +163,9 @@ def run(
     if log:
         out, err = _communicate_logged(child, input or b"", log, extrafiles or ())
     else:
-        out, err = (data.decode(errors="replace") if isinstance(data, bytes) else data for data in child.communicate(input))
+        out, err = (
+            data.decode(errors="replace") if isinstance(data, bytes) else data for data in child.communicate(input)
+        )
     if child.returncode:
         # What is in the log is not repeated in the error.
         raise ExecutionError(cmd, child.returncode, *(() if log else (out, err)))

@@ -109,7 +109,7 @@ class OutOfProgressHandler(_PatternProgressHandler):
 
 
 class MultiStageProgressReporter:
-    """Progress of a task whose stages take known shares of its time. With `debug`, `finish` shows the measured shares."""
+    """Progress of a task whose stages take known shares of its time. With `debug`, `finish` shows the real ones."""
 
     def __init__(self, d: Any, stage_weights: Sequence[float], debug: bool = False) -> None:
         self._data, self._debug = d, debug
@@ -148,7 +148,9 @@ class MultiStageProgressReporter:
     def update(self, stage_progress: float) -> None:
         if self._stage < 0:
             bb.warn("ProgressReporter: update() needs a call of next_stage() first")
-        elif percent := self._percent(stage_progress / self._stage_total * 100 if self._stage_total else stage_progress):
+        elif percent := self._percent(
+            stage_progress / self._stage_total * 100 if self._stage_total else stage_progress
+        ):
             self._fire_progress(percent)
 
     def finish(self) -> None:

@@ -33,7 +33,7 @@ from ._files import (
     which,
 )
 from ._layers import edit_bblayers_conf, get_collection_res, get_file_layer
-from ._locks import fileslocked, lock_timeout, lock_timeout_nocheck, lockfile, unlockfile
+from ._locks import fileslocked, lock_timeout, lock_timeout_nocheck, lockfile, sigmask, unlockfile, valid_signals
 from ._python import (
     LogCatcher,
     exec_flat_python_func,

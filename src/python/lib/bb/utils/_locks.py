@@ -9,6 +9,7 @@ from __future__ import annotations
 import errno
 import fcntl
 import os
+import signal
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,6 +21,9 @@ from ._python import logger
 _NAME_MAX = 255
 # What a race with another holder, here or over NFS, can cause.
 _PASSING_ERRORS = (errno.EAGAIN, errno.ENOENT, errno.ESTALE, errno.ENOLCK, errno.EDEADLK, errno.EIO)
+
+valid_signals = signal.valid_signals()
+sigmask = signal.pthread_sigmask
 
 
 def _refuse(path: str, reason: str | None) -> NoReturn:
@@ -83,12 +87,10 @@ def fileslocked(files: Iterable[str] | None, *args: bool, **kwargs: bool) -> Ite
 
 @contextmanager
 def _holding(lock: Any, seconds: int) -> Iterator[bool]:
-    import signal
-
     # A signal handler that wanted the same lock would wait for ever.
     with ExitStack() as undo:
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
-        undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        mask = sigmask(signal.SIG_BLOCK, valid_signals)
+        undo.callback(sigmask, signal.SIG_SETMASK, mask)
         if held := lock.acquire(timeout=seconds):
             undo.callback(lock.release)
         yield held

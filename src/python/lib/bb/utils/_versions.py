@@ -31,7 +31,11 @@ class VersionStringException(Exception):
 def explode_version(s: str) -> list[tuple[int, Any]]:
     """Splits a version into (rank, value) pieces: numbers, runs of letters and single other characters."""
     return [
-        (_NUMBER, int(digits)) if digits else (_LETTERS, letters) if letters else (_TILDE if mark == "~" else _OTHER, mark)
+        (_NUMBER, int(digits))
+        if digits
+        else (_LETTERS, letters)
+        if letters
+        else (_TILDE if mark == "~" else _OTHER, mark)
         for digits, letters, mark in re.findall(r"(?s)([0-9]\d*)|([a-zA-Z]+)|(.)", s)
     ]
 
