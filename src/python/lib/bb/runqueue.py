@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 import copy
+import importlib
 from typing import Any
 
 from bb.event import Event
+
+
+def __getattr__(name: str) -> Any:
+    """The base classes of schedulers are loaded only for a layer that brings its own."""
+    if not name.startswith("RunQueueScheduler"):
+        raise AttributeError(f"module 'bb.runqueue' has no attribute '{name}'")
+    return getattr(importlib.import_module("bb._worker.schedulers"), name)
 
 
 def split_mc(n: str) -> tuple[str, str]:
