@@ -1,0 +1,24 @@
+/** Picks from log files what a user needs to see about a failure. */
+import { readFileSync } from "node:fs";
+
+function linesOf(path: string): string[] | undefined {
+  try {
+    return readFileSync(path, "utf8").replace(/\n$/, "").split("\n");
+  } catch {
+    return undefined;
+  }
+}
+
+/** A failed task's log, or its last lines, as BitBake quotes it. */
+export function quoteLog(path: string, lastLines?: number): string {
+  const lines = linesOf(path) ?? [];
+  const quoted = lastLines ? lines.slice(-lastLines).map((line) => ` | ${line}`) : lines.map((line) => `| ${line}`);
+  return ["Log data follows:", ...quoted.map((line) => line.trimEnd())].join("\n");
+}
+
+/** What pseudo's server has logged since it last started, if any of it points to trouble. */
+export function fakerootComplaints(path: string): string | null {
+  const lines = linesOf(path) ?? [];
+  const recent = lines.slice(lines.findLastIndex((line) => line.includes("doing new pid setup and server start")) + 1);
+  return recent.some((line) => /mismatch|error|fatal/i.test(line)) ? recent.join("\n") : null;
+}
