@@ -1,3 +1,4 @@
+import { wildcardRegex } from "../base/glob.ts";
 import { words } from "../base/text.ts";
 import type { Task } from "../graph/task.ts";
 import type { RunContext } from "./context.ts";
@@ -5,7 +6,7 @@ import type { RunContext } from "./context.ts";
 /** `BB_SETSCENE_ENFORCE`: a check that everything comes from the cache. Even the tasks that it allows do not run. */
 export class Enforcement {
   readonly isOn: boolean;
-  private readonly allowed: Bun.Glob[];
+  private readonly allowed: RegExp[];
 
   constructor(private readonly context: RunContext) {
     const { configuration, graph } = context;
@@ -15,11 +16,11 @@ export class Enforcement {
       .flatMap((pattern) =>
         pattern.startsWith("%:") ? graph.targets.map(({ variant }) => variant.head.pn + pattern.slice(1)) : pattern,
       )
-      .map((pattern) => new Bun.Glob(pattern));
+      .map(wildcardRegex);
   }
 
   forbids(task: Task): boolean {
-    return this.isOn && !this.allowed.some((pattern) => pattern.match(`${task.variant.head.pn}:${task.name}`));
+    return this.isOn && !this.allowed.some((pattern) => pattern.test(`${task.variant.head.pn}:${task.name}`));
   }
 
   /** `missing` are the restorable tasks that the cache did not have. */

@@ -22,6 +22,7 @@ export class LocalBackend implements Backend {
   /** Under `null` the one for ordinary tasks, and under its name each multiconfig's for fakeroot tasks. */
   private readonly workers = new Map<string | null, Worker>();
   private server?: ReturnType<typeof startEngineServer>;
+  private isAborted = false;
 
   constructor(
     private readonly context: RunContext,
@@ -31,6 +32,7 @@ export class LocalBackend implements Backend {
   ) {}
 
   async run(job: Job, listen: (notice: Notice) => void): Promise<number> {
+    if (this.isAborted) return 1;
     try {
       const request = this.describe(job);
       const { zygote, outdated } = this.worker(request.fakeroot ? job.task.variant.file.mc : null);
@@ -51,6 +53,7 @@ export class LocalBackend implements Backend {
   }
 
   abort(): void {
+    this.isAborted = true;
     for (const { zygote } of this.workers.values()) zygote.abort();
   }
 

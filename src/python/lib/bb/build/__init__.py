@@ -42,6 +42,7 @@ _HOMES = {
     "exec_func_shell": "_shell",
     "shell_trap_code": "_script",
     "create_progress_handler": "_shell",
+    "StdoutNoopContextManager": "_shell",
     "exec_task": "_task",
     "_task_data": "_task",
     "clean_stamp": "_stamps",

@@ -22,7 +22,7 @@ def exec_func_shell(func: str, d: Any, runfile: str, cwd: str | None = None) -> 
     wrapper = d.getVar("FAKEROOT") if d.getVarFlag(func, "fakeroot", False) else None
     command = [wrapper, runfile] if wrapper else runfile
 
-    output: Any = _Output()
+    output: Any = StdoutNoopContextManager(echo=bb.build.verboseStdoutLogging)
     if progress := d.getVarFlag(func, "progress"):
         output = create_progress_handler(func, progress, output, d)
 
@@ -61,15 +61,15 @@ def _look_up(dotted: str) -> Any:
     return found
 
 
-class _Output:
+class StdoutNoopContextManager:
     """Standard output, which in a task is its log. Leaving the `with` does not close it."""
 
-    def __init__(self) -> None:
+    def __init__(self, echo: bool = False) -> None:
         self.name = getattr(sys.stdout, "name", "<mem>")
         # Inside a Python function, `bitbake -v` has replaced sys.stdout and does the echoing itself.
-        self._echo = bb.build.verboseStdoutLogging and sys.stdout is sys.__stdout__
+        self._echo = echo and sys.stdout is sys.__stdout__
 
-    def __enter__(self) -> _Output:
+    def __enter__(self) -> StdoutNoopContextManager:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -77,7 +77,8 @@ class _Output:
 
     def write(self, text: str) -> None:
         if self._echo:
-            bb.plain(text)
+            # As a message, it reaches the log too.
+            bb.plain(text.removesuffix("\n"))
         else:
             sys.stdout.write(text)
 
