@@ -6,10 +6,6 @@ export class Heap {
     return this.items[0];
   }
 
-  values(): readonly number[] {
-    return this.items;
-  }
-
   push(item: number): void {
     let at = this.items.length;
     for (let parent = (at - 1) >> 1; at > 0 && this.get(parent) > item; parent = (at - 1) >> 1) {

@@ -11,18 +11,18 @@ import bb.build
 import bb.data
 import bb.utils
 
-# Bash has reset LINENO by the time the exit trap runs, so the error trap notes it. The part for bash stands in
-# `eval`, because other shells cannot even parse it.
+# Bash has reset LINENO by the time the exit trap runs, so the error trap notes it; after a plain `exit` the function's
+# first line has to do. The part for bash stands in `eval`, because other shells cannot even parse it.
 _PRELUDE = r"""#!/bin/sh
 
 if [ -n "${BASH_VERSION:-}" ]; then
     eval '__bb_explain() {
-        local depth line=${BASH_LINENO[0]}
-        [ "$2" != "${__bb_failed:-}" ] || line=$__bb_line
+        local depth line=${__bb_line:-}
+        [ "$2" = "${__bb_failed:-}" ] || read -r _ line _ <<< "$(shopt -s extdebug; declare -F "${FUNCNAME[1]}")"
         echo "WARNING: ${BASH_SOURCE[0]}:$line exit $1 from '"'"'$2'"'"'"
         echo "WARNING: Backtrace (BB generated script): "
         for ((depth = 1; depth < ${#FUNCNAME[@]}; depth++)); do
-            printf "\t#%s: %s, %s, line %s\n" $depth "${FUNCNAME[depth]}" "${BASH_SOURCE[depth]}" $line
+            printf "\t#%s: %s, %s, line %s\n" $depth "${FUNCNAME[depth]}" "${BASH_SOURCE[depth]}" "$line"
             line=${BASH_LINENO[depth]}
         done
     }'
