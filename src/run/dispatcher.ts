@@ -41,8 +41,8 @@ export class Dispatcher {
   private readonly stages: Uint8Array;
   private readonly unmet: Int32Array;
   /** The tasks that may have become ready, and those that wait for a running job with the same stamp. */
-  private readonly woken: Set<Task>;
-  private blocked: Task[] = [];
+  private readonly woken: Task[];
+  private readonly blocked: Task[] = [];
 
   constructor(
     private readonly context: RunContext,
@@ -57,9 +57,9 @@ export class Dispatcher {
     this.enforcement = new Enforcement(context);
     this.stages = new Uint8Array(tasks.length);
     this.unmet = Int32Array.from(tasks, (task) => task.depends.length);
-    this.woken = new Set(tasks.filter((task) => task.depends.length === 0));
+    this.woken = tasks.filter((task) => task.depends.length === 0);
     const oracle = new LayerOracle(context, this.stamps);
-    this.scene = new Scene(sceneGraph, tasks.length, oracle, (task) => this.woken.add(task));
+    this.scene = new Scene(sceneGraph, tasks.length, oracle, (task) => this.woken.push(task));
     this.announcer = new Announcer(context, this.scene);
   }
 
@@ -88,8 +88,8 @@ export class Dispatcher {
       return true;
     }
     if (this.scene.isSettled) await this.announcer.sceneComplete();
-    for (const task of this.context.options.setsceneOnly ? [] : this.woken) {
-      this.woken.delete(task);
+    const task = this.context.options.setsceneOnly ? undefined : this.woken.pop();
+    if (task) {
       await this.admit(task);
       return true;
     }
@@ -128,7 +128,7 @@ export class Dispatcher {
     // While it was queued, a rehash may have reopened its fate, or a task with the same stamp may have done its work.
     if (this.scene.fate(task) !== "run" || this.slots.isTaken(task) || this.stamps.isCurrent(task)) {
       this.stages[task.index] = Stage.waiting;
-      this.woken.add(task);
+      this.woken.push(task);
     } else {
       this.stages[task.index] = Stage.started;
       await this.launch({ task, setscene: false });
@@ -169,7 +169,7 @@ export class Dispatcher {
     const wasAborted = status !== 0 && this.stopping === Stop.abort;
     view.close(wasAborted ? 0 : status);
     this.slots.vacate(job);
-    for (const waiting of this.blocked.splice(0)) this.woken.add(waiting);
+    for (const waiting of this.blocked.splice(0)) this.woken.push(waiting);
     if (wasAborted) return;
 
     if (status === 0) await this.announcer.succeeded(job);
@@ -205,7 +205,7 @@ export class Dispatcher {
     for (const later of task.dependents) {
       const unmet = (this.unmet[later.index] ?? 0) - 1;
       this.unmet[later.index] = unmet;
-      if (unmet === 0) this.woken.add(later);
+      if (unmet === 0) this.woken.push(later);
     }
   }
 

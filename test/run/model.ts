@@ -24,9 +24,9 @@ export interface Spec {
 
 export class Model implements Disposable {
   readonly folder = mkdtempSync(join(tmpdir(), "bunbake-model-"));
-  readonly tasks: any[] = [];
+  readonly tasks = [];
   readonly lines: string[] = [];
-  readonly context: any;
+  readonly context;
 
   constructor(specs: Spec[], settings: Record<string, string> = {}) {
     for (const [index, { depends, restorable, name = "do_work" }] of specs.entries()) {
@@ -72,7 +72,7 @@ export class Model implements Disposable {
       close: async () => {},
     };
     const scene = buildSceneGraph(this.context.graph, this.tasks.filter(hasSetscene));
-    const dispatcher = new Dispatcher(this.context, scene, backend, throttle as any);
+    const dispatcher = new Dispatcher(this.context, scene, backend, throttle);
     await dispatcher.run();
     return dispatcher.announcer.counts;
   }

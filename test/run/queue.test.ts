@@ -49,7 +49,7 @@ test("on random graphs exactly the needed jobs run, once, in order and within th
 test("[number_threads] limits one kind of task and lets others past", async () => {
   const specs = [..."aaaabb"].map((name) => ({ depends: [], name: `do_${name}` }));
   using model = new Model(specs, { BB_NUMBER_THREADS: "4", "do_a[number_threads]": "1" });
-  const running = new Set<any>();
+  const running = new Set();
   const seen = new Set<string>();
   await model.run(async ({ task }) => {
     running.add(task);
