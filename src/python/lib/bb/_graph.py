@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 import bb._code
+import bb.data_smart
 import bb.parse
+import bb.siggen
 from bb.siggen._recipes import RecipeCache
 
 
@@ -152,6 +154,13 @@ def request_signatures() -> list[Any]:
 def dump_sigs(options: list[str]) -> None:
     handler, graph = _current()
     handler.dump_sigs(graph, options)
+
+
+def find_signatures(recipe: str, task: str | None, hashes: list[str], config: int) -> dict[str, Any]:
+    find: Any = getattr(bb.siggen, "find_siginfo", None)
+    if not find or getattr(bb.siggen, "find_siginfo_version", 0) < 2:
+        bb.fatal("Finding signature files needs version 2 of bb.siggen.find_siginfo, which no layer here provides")
+    return find(recipe, task, hashes, bb.data_smart.DataSmart.of(config))
 
 
 def extra_depends(body: str, deps: list[str], world: list[str], pkg_pn: dict[str, list[str]], pn: str) -> list[str]:

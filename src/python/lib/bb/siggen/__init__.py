@@ -8,6 +8,7 @@ import bb
 import bb.parse
 
 from ._basic import SignatureGeneratorBasic, SignatureGeneratorBasicHash, build_pnid
+from ._files import compare_sigfiles, dump_sigfile
 from ._noop import SignatureGenerator
 from ._sigdata import calc_basehash, calc_taskhash, clean_checksum_file_path
 from ._unihash import SignatureGeneratorUniHashMixIn
@@ -22,6 +23,8 @@ __all__ = [
     "calc_basehash",
     "calc_taskhash",
     "clean_checksum_file_path",
+    "compare_sigfiles",
+    "dump_sigfile",
     "dump_this_task",
     "init",
 ]
