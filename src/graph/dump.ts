@@ -2,6 +2,7 @@
 import { Level } from "../base/report.ts";
 import type { Variant } from "../metadata/summary.ts";
 import type { SignatureRequest, Workspace } from "../metadata/workspace.ts";
+import { explainDifferences, firstDifferences } from "./signatures/printdiff.ts";
 import type { TaskGraph, TaskHashes } from "./task.ts";
 
 type QueuedRequest = [variant: string, task: string, path: string, fields: SignatureRequest["fields"]];
@@ -10,9 +11,10 @@ type QueuedRequest = [variant: string, task: string, path: string, fields: Signa
 export async function dumpSignatures(
   workspace: Workspace,
   graph: TaskGraph,
-  _hashes: TaskHashes,
+  hashes: TaskHashes,
   kinds: readonly string[],
 ): Promise<void> {
+  const differing = kinds.includes("printdiff") ? await firstDifferences(workspace, graph, hashes) : [];
   workspace.report({ level: Level.note, text: "Writing task signature files" });
   const queued = Map.groupBy(workspace.python.call<QueuedRequest[]>("bb._graph.request_signatures"), ([id]) => id);
   const requests = new Map<Variant, SignatureRequest[]>();
@@ -22,4 +24,5 @@ export async function dumpSignatures(
   }
   await workspace.writeSignatures(requests);
   workspace.python.call("bb._graph.dump_sigs", kinds);
+  explainDifferences(workspace, differing, hashes);
 }

@@ -45,7 +45,7 @@ export class ShellWriter {
       ? random.choose(
           () => `x=${this.#word(depth)} ${name}`,
           () => `x=1 y=2 ${name}`,
-          () => `>out ${name}`,
+          () => `x=1 >out ${name}`,
           () => `$(${name})`,
           () => `\`${name}\` ${this.#name()}`,
           () => random.pick([`"${name}"`, `'${name}'`, `\\${name}`, "$x", `./${name}`, "${CALLEE}", `${name}=1 true`]),

@@ -156,6 +156,13 @@ def dump_sigs(options: list[str]) -> None:
     handler.dump_sigs(graph, options)
 
 
+def cached_signatures(config: int, function: str, rows: list[list[str]]) -> list[str]:
+    """Asks BB_HASHCHECK_FUNCTION which tasks have a signature file. A row is a task's id and then its three columns."""
+    sq_data = {name: {row[0]: row[at] for row in rows} for at, name in enumerate(("hash", "unihash", "hashfn"), 1)}
+    check = bb._code.better_eval(function, {})
+    return list(check(sq_data, bb.data_smart.DataSmart.of(config), siginfo=True, currentcount=0, summary=False))
+
+
 def find_signatures(recipe: str, task: str | None, hashes: list[str], config: int) -> dict[str, Any]:
     find: Any = getattr(bb.siggen, "find_siginfo", None)
     if not find or getattr(bb.siggen, "find_siginfo_version", 0) < 2:
