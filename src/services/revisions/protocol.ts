@@ -1,0 +1,1 @@
+export const REVISION_PROTOCOL = "PRSERVICE 1.0";
