@@ -29,7 +29,12 @@ export function spawnServices(
       env: { ...process.env, ...environment },
       // Ctrl-C must not reach it: the tasks that are left to finish still report to it.
       detached: true,
-      stdio: [plan.daemon ? "ignore" : "pipe", output, plan.daemon ? output : "inherit", ...sockets.map(({ fd }) => fd)],
+      stdio: [
+        plan.daemon ? "ignore" : "pipe",
+        output,
+        plan.daemon ? output : "inherit",
+        ...sockets.map(({ fd }) => fd),
+      ],
     });
   } finally {
     for (const socket of sockets) socket.release();

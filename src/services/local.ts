@@ -95,7 +95,10 @@ function bindHashSocket(path: string): BoundSocket {
   try {
     return bindPath(path);
   } catch (error) {
-    throw new UserError(`cannot start the hash equivalence server: ${(error as Error).message}`, { file: path, line: 0 });
+    throw new UserError(`cannot start the hash equivalence server: ${(error as Error).message}`, {
+      file: path,
+      line: 0,
+    });
   }
 }
 

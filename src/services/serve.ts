@@ -2,7 +2,13 @@
 import { UserError } from "../base/errors.ts";
 import { Level, type Report } from "../base/report.ts";
 
-const LEVELS = { DEBUG: Level.debug, INFO: Level.note, WARNING: Level.warning, ERROR: Level.error, CRITICAL: Level.fatal };
+const LEVELS = {
+  DEBUG: Level.debug,
+  INFO: Level.note,
+  WARNING: Level.warning,
+  ERROR: Level.error,
+  CRITICAL: Level.fatal,
+};
 
 export function parseLogLevel(name: string): number {
   const level = Object.entries(LEVELS).find(([known]) => known === name.toUpperCase())?.[1];
@@ -24,7 +30,10 @@ export function stopSignal(): Promise<void> {
 }
 
 /** Serves in the foreground until a signal comes, and then ends the process. */
-export async function serveUntilStopped(listener: { address: string; close(): void }, service: { close(): void }): Promise<never> {
+export async function serveUntilStopped(
+  listener: { address: string; close(): void },
+  service: { close(): void },
+): Promise<never> {
   const stopped = stopSignal();
   console.log(`Listening on ${listener.address}`);
   await stopped;

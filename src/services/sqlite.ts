@@ -25,5 +25,8 @@ export function openDatabase(path: string, readonly: boolean, prepare: (database
 
 export function tableNames(database: Database): string[] {
   const sql = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'";
-  return database.query<{ name: string }, []>(sql).all().map(({ name }) => name);
+  return database
+    .query<{ name: string }, []>(sql)
+    .all()
+    .map(({ name }) => name);
 }

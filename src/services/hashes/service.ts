@@ -163,7 +163,10 @@ export class HashService implements Service {
     });
     if (this.upstream) {
       const unknown = tasks.filter((task) => !task.unihash);
-      const replies = await this.upstream.stream("get-stream", unknown.map((task) => task.line));
+      const replies = await this.upstream.stream(
+        "get-stream",
+        unknown.map((task) => task.line),
+      );
       this.store.atomically(() => {
         for (const [index, task] of unknown.entries()) {
           const unihash = replies[index];
@@ -191,11 +194,15 @@ export class HashService implements Service {
     const outhash = request.text("outhash");
     const details = Object.fromEntries(DETAILS.map((name) => [name, request.optionalText(name)]));
     const local = () => this.store.unihashOfOutput(method, outhash, taskhash);
-    const remote = this.upstream && !local() ? await this.upstream.find("get-outhash", { method, outhash, taskhash }) : null;
+    const remote =
+      this.upstream && !local() ? await this.upstream.find("get-outhash", { method, outhash, taskhash }) : null;
     // Another client may have reported the same output while upstream was asked.
     return this.store.atomically(() => {
       this.store.addOutput({ ...details, method, taskhash, outhash, owner: caller.username ?? details.owner ?? null });
-      return { ...claim, unihash: this.store.addUnihash({ ...claim, unihash: local() ?? remote?.unihash ?? claim.unihash }) };
+      return {
+        ...claim,
+        unihash: this.store.addUnihash({ ...claim, unihash: local() ?? remote?.unihash ?? claim.unihash }),
+      };
     });
   }
 }

@@ -11,7 +11,9 @@ import { openDatabase, tableNames } from "../sqlite.ts";
 export const DETAILS = ["owner", "PN", "PV", "PR", "task", "outhash_siginfo"] as const;
 const UNIHASH_COLUMNS = ["method", "taskhash", "unihash", "gc_mark"];
 const OUTHASH_COLUMNS = ["method", "taskhash", "outhash", "created", ...DETAILS];
-export const QUERY_COLUMNS = [...new Set([...UNIHASH_COLUMNS, ...OUTHASH_COLUMNS])].filter((name) => name !== "created");
+export const QUERY_COLUMNS = [...new Set([...UNIHASH_COLUMNS, ...OUTHASH_COLUMNS])].filter(
+  (name) => name !== "created",
+);
 
 const ID = "id INTEGER PRIMARY KEY AUTOINCREMENT";
 const SCHEMA = `
@@ -128,7 +130,10 @@ export class HashStore {
   }
 
   private setMark(mark: string | null): void {
-    this.change("INSERT INTO config (name, value) VALUES ('gc-mark', ?1) ON CONFLICT (name) DO UPDATE SET value = ?1", mark);
+    this.change(
+      "INSERT INTO config (name, value) VALUES ('gc-mark', ?1) ON CONFLICT (name) DO UPDATE SET value = ?1",
+      mark,
+    );
   }
 
   /** Starts or continues a collection, and keeps the matching unihashes. Those added meanwhile are kept too. */

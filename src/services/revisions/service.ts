@@ -133,7 +133,9 @@ export class RevisionService implements Service {
       .flatMap((entries) => entries.filter(({ value }) => request.flag("history") || value === entries.at(-1)?.value))
       .filter(({ checksum }) => matches("checksum", checksum))
       .map((entry) => ({ ...entry, value: forClient(request, entry.value) }));
-    const metainfo = request.flag("colinfo") ? { tbl_name: TABLE, core_ver: FORMAT_VERSION, col_info: this.store.columns() } : {};
+    const metainfo = request.flag("colinfo")
+      ? { tbl_name: TABLE, core_ver: FORMAT_VERSION, col_info: this.store.columns() }
+      : {};
     return { metainfo, datainfo };
   }
 }

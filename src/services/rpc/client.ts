@@ -28,7 +28,9 @@ function webSocketChannel(url: string): Channel {
 
 function open(address: Address): Channel {
   if (address.kind === "websocket") return webSocketChannel(address.url);
-  return socketChannel(connect(address.kind === "unix" ? { path: address.path } : { host: address.host, port: address.port }));
+  return socketChannel(
+    connect(address.kind === "unix" ? { path: address.path } : { host: address.host, port: address.port }),
+  );
 }
 
 function checked(reply: unknown): unknown {
@@ -110,11 +112,14 @@ export class Client {
     return result;
   }
 
-  private async attempt<Result>(stream: string | undefined, work: (channel: Channel) => Promise<Result>): Promise<Result> {
+  private async attempt<Result>(
+    stream: string | undefined,
+    work: (channel: Channel) => Promise<Result>,
+  ): Promise<Result> {
     const isNew = !this.channel;
     this.channel ??= open(this.target);
     const { channel } = this;
- const { login = [], patienceMilliseconds = UPSTREAM_PATIENCE_MILLISECONDS } = this.options;
+    const { login = [], patienceMilliseconds = UPSTREAM_PATIENCE_MILLISECONDS } = this.options;
     const timer = setTimeout(() => channel.fail(new ConnectionError("no reply in time")), patienceMilliseconds);
     try {
       if (isNew) {

@@ -21,9 +21,11 @@ type Accept = (channel: Channel) => void;
 
 async function listenOnSocket(options: ListenOptions | { fd: number }, accept: Accept): Promise<Listener> {
   const server = createServer({ allowHalfOpen: true }, (socket) => accept(socketChannel(socket)));
-  await new Promise<void>((ready, failed) => server.on("error", failed).listen({ backlog: BACKLOG, ...options }, ready));
-  const bound = server.address() as AddressInfo | string | null;
-  const address = bound && typeof bound === "object" ? hostAndPort(bound.address, bound.port) : `unix://${bound}`;
+  await new Promise<void>((ready, failed) =>
+    server.on("error", failed).listen({ backlog: BACKLOG, ...options }, ready),
+  );
+  const bound = server.address() as Partial<AddressInfo> | null;
+  const address = "path" in options ? `unix://${options.path}` : hostAndPort(bound?.address ?? "", bound?.port ?? 0);
   return { address, close: () => server.close() };
 }
 

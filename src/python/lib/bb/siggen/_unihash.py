@@ -183,11 +183,15 @@ class SignatureGeneratorUniHashMixIn(_Handler):
         details = {"owner": owner} if (owner := d.getVar("SSTATE_HASHEQUIV_OWNER")) else {}
         if d.getVar("SSTATE_HASHEQUIV_REPORT_TASKDATA") == "1":
             with open(listing, encoding="utf-8", errors="replace", newline="") as file:
-                details.update({name: d.getVar(name) for name in ("PN", "PV", "PR")}, task=task, outhash_siginfo=file.read())
+                details.update(
+                    {name: d.getVar(name) for name in ("PN", "PV", "PR")}, task=task, outhash_siginfo=file.read()
+                )
 
         reply = self._ask("report_unihash", taskhash, self._get_method(tid), outhash, unihash, details)
         if reply and (answer := check_hashserv_unihash(reply["unihash"])) != unihash:
-            hashequiv_logger.debug("Task %s unihash changed %s -> %s by server %s", taskhash, unihash, answer, self.server)
+            hashequiv_logger.debug(
+                "Task %s unihash changed %s -> %s by server %s", taskhash, unihash, answer, self.server
+            )
             bb.event.fire(bb.runqueue.taskUniHashUpdate(tid, answer), d)
             self.set_unihash(tid, answer)
             d.setVar("BB_UNIHASH", answer)
