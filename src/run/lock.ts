@@ -13,12 +13,12 @@ export interface BuildLock extends Disposable {
 }
 
 /** The lock is released on exit at the latest, and by the kernel if the process is killed. */
-export function lockBuildFolder(topdir: string): BuildLock {
+export function lockBuildFolder(topdir: string, patience = PATIENCE_MILLISECONDS): BuildLock {
   const path = join(topdir, "bitbake.lock");
-  const deadline = performance.now() + PATIENCE_MILLISECONDS;
+  const deadline = performance.now() + patience;
   let descriptor = tryLock(path);
   while (descriptor === undefined) {
-    if (performance.now() > deadline) {
+    if (performance.now() >= deadline) {
       const hint = "Wait for it to finish, or stop it. Only one build can use a build folder at a time.";
       throw new UserError(`${path} is held by ${describeHolder(path)}`, undefined, hint);
     }

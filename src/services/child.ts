@@ -1,4 +1,5 @@
 /** Starts `bunbake internal services`, which serves sockets that this process has bound. */
+import { selfCommand } from "../base/self.ts";
 import type { HashOptions } from "./hashes/service.ts";
 import type { RevisionOptions } from "./revisions/service.ts";
 import type { BoundSocket } from "./rpc/bind.ts";
@@ -22,9 +23,8 @@ export function spawnServices(
   output: "pipe" | number,
   environment: Record<string, string> = {},
 ): Bun.Subprocess {
-  const self = Bun.isStandaloneExecutable ? [process.execPath] : [process.execPath, Bun.main];
   try {
-    return Bun.spawn([...self, "internal", "services", JSON.stringify(plan)], {
+    return Bun.spawn([...selfCommand(), "internal", "services", JSON.stringify(plan)], {
       cwd: "/",
       env: { ...process.env, ...environment },
       // Ctrl-C must not reach it: the tasks that are left to finish still report to it.

@@ -1,0 +1,5 @@
+addtask build
+do_build[deptask] = "do_build"
+do_build() {
+	:
+}
