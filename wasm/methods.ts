@@ -1,0 +1,31 @@
+/** Keeps Python's one namespace of `def`s and anonymous functions in step with what is being parsed. */
+import { lasting } from "./arena";
+import { newVec } from "./collections";
+import { definePython } from "./host";
+import { nameOf } from "./name";
+import { Statement } from "./statement";
+import { forgetTraces } from "./trace";
+
+/** The statements of the configuration, all of them and those that a recipe has replaced. */
+export const configuredMethods = newVec<Statement>(lasting);
+const replaced = newVec<Statement>(lasting);
+
+export function defineMethod(statement: Statement, isConfiguration: bool): void {
+  const name = nameOf(statement.name);
+  if (isConfiguration) {
+    name.configured = changetype<usize>(statement);
+    configuredMethods.push(statement);
+  }
+  if (name.definition == statement.value) return;
+  const code = changetype<usize>(statement.value);
+  definePython(changetype<usize>(statement.name), code, changetype<usize>(statement.file), statement.offset);
+  if (name.definition) forgetTraces();
+  if (name.configured && !isConfiguration) replaced.add(changetype<Statement>(name.configured));
+  name.definition = statement.value;
+}
+
+/** So that what one recipe redefines does not reach the next. */
+export function restoreMethods(): void {
+  for (let index = 0; index < replaced.length; index++) defineMethod(replaced.at(index), false);
+  replaced.length = 0;
+}

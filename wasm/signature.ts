@@ -1,0 +1,157 @@
+/** The inputs of each task, and the bytes whose SHA-256 is its basehash. The host does the hashing. */
+import { EXPORT, exportCandidates, setValue, UNEXPORT } from "./assign";
+import { Atom, compareAtoms, intern, isTrue, Kind, literal, NONE } from "./atom";
+import { findByte } from "./bytes";
+import { newVec, Vec } from "./collections";
+import { draft } from "./draft";
+import { getFlag, getValue } from "./expand";
+import { asText, examine, Input, Survey } from "./inputs";
+import { nameOf } from "./name";
+import { Problem, refuse } from "./problem";
+import { newStore, Store } from "./store";
+import { listIn, TASKS } from "./tasks";
+import { itemsOf } from "./text";
+
+const EXCLUDED_FLAGS = literal("BB_SIGNATURE_EXCLUDE_FLAGS");
+const FORCED_VALUES = literal("BB_HASH_CODEPARSER_VALS");
+const YES = itemsOf(literal("y yes 1 true"));
+const NO = itemsOf(literal("n no 0 false"));
+
+/** The first fields are read by src/core/signature.ts. */
+@unmanaged
+export class Signature {
+  tasks: Vec<Input>;
+  exports: Vec<Input>;
+  /** By name. */
+  inputs: Vec<Input>;
+  /** The result of the latest walk, and its work list. */
+  reached: Vec<Input>;
+  walk: u32;
+}
+
+const runs = memory.data(4, 4);
+
+export function flagSaysYes(data: Store, key: Atom, flag: Atom): bool {
+  const value = getFlag(data, key, flag);
+  if (value.kind != Kind.Text || value.length == 0) return isTrue(value);
+  const mark = draft.length;
+  for (let at = value.start; at < value.end; at++) draft.addByte(load<u8>(at) | 0x20);
+  const lower = draft.finish(mark);
+  if (!YES.has(lower) && !NO.has(lower)) refuse<Atom, Atom>(Problem.NotBoolean, key, value);
+  return YES.has(lower);
+}
+
+function forCode(data: Store): Store {
+  const forced = itemsOf(getValue(data, FORCED_VALUES));
+  const copy = newStore(data);
+  for (let index = 0; index < forced.length; index++) {
+    const entry = forced.at(index);
+    const equals = findByte(entry.start, entry.end, 0x3d);
+    if (equals == entry.end) refuse<Atom, i32>(Problem.BadForcedValue, entry, 0);
+    setValue(copy, intern(entry.start, equals), intern(equals + 1, entry.end), false);
+  }
+  return copy;
+}
+
+export function newSurvey(data: Store, ignored: Atom): Survey {
+  const arena = data.arena;
+  const survey = arena.make<Survey>();
+  survey.run = load<u32>(runs) + 1;
+  store<u32>(runs, survey.run);
+  survey.arena = arena;
+  survey.data = survey.forCode = data;
+  survey.ignored = ignored;
+  survey.excludedFlags = NONE;
+  survey.exports = newVec<Atom>(arena);
+  survey.inputs = newVec<Input>(arena);
+  survey.references = newVec<Atom>(arena);
+  survey.calls = newVec<Atom>(arena);
+  survey.contains = newVec<Atom>(arena);
+  const names = itemsOf(ignored);
+  for (let index = 0; index < names.length; index++) nameOf(names.at(index)).ignoredBy = ignored;
+  return survey;
+}
+
+export function excludeFlags(survey: Survey, list: Atom): void {
+  survey.excludedFlags = list;
+  const flags = itemsOf(list);
+  for (let index = 0; index < flags.length; index++) nameOf(flags.at(index)).excludedBy = list;
+}
+
+function compareInputs(a: Input, b: Input): i32 {
+  return compareAtoms(a.name, b.name);
+}
+
+/** `ignored` is the list of variables that no hash depends on. */
+export function computeSignature(data: Store, ignored: Atom): Signature {
+  const arena = data.arena;
+  const survey = newSurvey(data, ignored);
+  for (let index = 0; index < exportCandidates.length; index++) {
+    const key = exportCandidates.at(index);
+    if (survey.isIgnored(key) || !flagSaysYes(data, key, EXPORT) || flagSaysYes(data, key, UNEXPORT)) continue;
+    survey.exports.push(key);
+  }
+  excludeFlags(survey, getValue(data, EXCLUDED_FLAGS));
+  survey.forCode = forCode(data);
+
+  const signature = arena.make<Signature>();
+  signature.tasks = newVec<Input>(arena);
+  signature.exports = newVec<Input>(arena);
+  signature.reached = newVec<Input>(arena);
+  const tasks = itemsOf(listIn(data, TASKS));
+  for (let index = 0; index < tasks.length; index++) signature.tasks.push(survey.inputFor(tasks.at(index)));
+  for (let index = 0; index < survey.inputs.length; index++) {
+    const input = survey.inputs.at(index);
+    examine(survey, input);
+    if (!input.takesExports) continue;
+    for (let which = signature.exports.length; which < survey.exports.length; which++) {
+      signature.exports.push(survey.inputFor(survey.exports.at(which)));
+    }
+  }
+  signature.inputs = survey.inputs.sort(compareInputs);
+  data.signature = changetype<usize>(signature);
+  return signature;
+}
+
+function reach(signature: Signature, inputs: Vec<Input>): void {
+  for (let index = 0; index < inputs.length; index++) {
+    const input = inputs.at(index);
+    if (input.reached == signature.walk) continue;
+    input.reached = signature.walk;
+    signature.reached.push(input);
+  }
+}
+
+/** All that a task depends on, by name. The task is among them only if something leads back to it. */
+export function closureOf(signature: Signature, task: Input): Vec<Input> {
+  const reached = signature.reached;
+  signature.walk++;
+  reached.length = 0;
+  let hasExports = false;
+  for (let index = -1; index < reached.length; index++) {
+    const input = index < 0 ? task : reached.at(index);
+    reach(signature, input.depends);
+    if (input.takesExports && !hasExports) reach(signature, signature.exports);
+    hasExports = hasExports || input.takesExports;
+  }
+  reached.length = 0;
+  for (let index = 0; index < signature.inputs.length; index++) {
+    if (signature.inputs.at(index).reached == signature.walk) reached.push(signature.inputs.at(index));
+  }
+  return reached;
+}
+
+/** Puts the bytes to hash at the end of the draft, without keeping them there, and gives their number. */
+export function writeTask(signature: Signature, task: Input): u32 {
+  const mark = draft.length;
+  const inputs = closureOf(signature, task);
+  if (task.value != NONE) draft.add(asText(task.value, false));
+  for (let index = 0; index < inputs.length; index++) {
+    const input = inputs.at(index);
+    draft.add(input.name);
+    if (input.value != NONE) draft.add(asText(input.value, false));
+  }
+  const length = draft.length - mark;
+  draft.length = mark;
+  return length;
+}
