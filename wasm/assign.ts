@@ -71,7 +71,7 @@ function steer(data: Store, key: Atom, value: Atom): void {
 }
 
 function offers(alternatives: Pairs | null, key: Atom, condition: Atom): bool {
-  for (let entry = alternatives; entry; entry = entry.next) {
+  for (let entry = alternatives; entry; entry = entry!.next) {
     if (entry.first == key && entry.second == condition) return true;
   }
   return false;
@@ -79,7 +79,7 @@ function offers(alternatives: Pairs | null, key: Atom, condition: Atom): bool {
 
 /** Makes `A:b` known as an alternative of `A`. */
 export function offer(data: Store, key: Atom): void {
-  for (let entry = nameOf(key).standsFor; entry; entry = entry.next) {
+  for (let entry = nameOf(key).standsFor; entry; entry = entry!.next) {
     const known = alternativesOf(data, entry.first);
     if (offers(known, key, entry.second)) continue;
     setAlternatives(data, entry.first, link<Atom, Atom>(data.arena, key, entry.second, known ? known : NO_ALTERNATIVE));
@@ -88,12 +88,12 @@ export function offer(data: Store, key: Atom): void {
 }
 
 function withdraw(data: Store, key: Atom): void {
-  for (let entry = nameOf(key).standsFor; entry; entry = entry.next) {
+  for (let entry = nameOf(key).standsFor; entry; entry = entry!.next) {
     const known = alternativesOf(data, entry.first);
     if (!offers(known, key, entry.second)) continue;
     let rest: Pairs | null = null;
     let isTaken = false;
-    for (let other = reversed<Atom, Atom>(data.arena, known); other; other = other.next) {
+    for (let other = reversed<Atom, Atom>(data.arena, known); other; other = other!.next) {
       if (!isTaken && other.first == key && other.second == entry.second) isTaken = true;
       else rest = link<Atom, Atom>(data.arena, other.first, other.second, rest);
     }

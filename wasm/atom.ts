@@ -76,7 +76,7 @@ export function intern(start: usize, end: usize, kind: Kind = Kind.Text): Atom {
   const hash = u32(hashBytes(start, length));
   const bucket = pool.buckets + ((hash & pool.mask) << 2);
   const first = changetype<Atom | null>(load<usize>(bucket));
-  for (let known = first; known; known = known.next) {
+  for (let known = first; known; known = known!.next) {
     if (known.hash != hash || known.length != length || i32(known.kind) != kind) continue;
     if (sameBytes(known.start, start, length)) return known;
   }

@@ -44,7 +44,7 @@ function drop(result: Result): void {
   let readers = result.readers;
   result.value = null;
   result.readers = null;
-  for (; readers; readers = readers.next) drop(readers.first);
+  for (; readers; readers = readers!.next) drop(readers.first);
 }
 
 export function invalidate(data: Store, key: Atom): void {
@@ -62,7 +62,7 @@ export function noteWrite(data: Store, key: Atom): void {
 /** A write to an ancestor is rare once there are copies, so it simply drops all that they know. */
 export function catchUp(data: Store): void {
   let writes: u32 = 0;
-  for (let ancestor = data.parent; ancestor; ancestor = ancestor.parent) writes += ancestor.writes;
+  for (let ancestor = data.parent; ancestor; ancestor = ancestor!.parent) writes += ancestor.writes;
   if (writes == data.ancestorWrites) return;
   data.ancestorWrites = writes;
   data.results = 0;

@@ -25,7 +25,7 @@ export function holds(condition: Atom, overrides: Vec<Atom>): bool {
 function contest(data: Store, alternatives: Pairs | null, overrides: Vec<Atom>): Atom | null {
   const conditions = newVec<Atom>(data.arena);
   const keys = newVec<Atom>(data.arena);
-  for (let entry = reversed<Atom, Atom>(data.arena, alternatives); entry; entry = entry.next) {
+  for (let entry = reversed<Atom, Atom>(data.arena, alternatives); entry; entry = entry!.next) {
     if (holds(entry.second, overrides)) enlist(conditions, keys, entry.second, entry.first);
   }
   let winner: Atom | null = null;
@@ -65,7 +65,7 @@ function enlist(conditions: Vec<Atom>, keys: Vec<Atom>, condition: Atom, key: At
 export function chooseAlternative(data: Store, alternatives: Pairs | null, overrides: Vec<Atom>): Atom | null {
   let winner: Atom | null = null;
   let best = -1;
-  for (let entry = alternatives; entry; entry = entry.next) {
+  for (let entry = alternatives; entry; entry = entry!.next) {
     if (!holds(entry.second, overrides)) continue;
     const position = overrides.indexOf(entry.second);
     if (position < 0) return contest(data, alternatives, overrides);
@@ -94,7 +94,7 @@ function addText(key: Atom, value: Atom): void {
 /** Adds the edits that apply, and says whether there were any. */
 function addEdits(key: Atom, edits: Pairs | null, overrides: Vec<Atom>): bool {
   let isAny = false;
-  for (let edit = edits; edit; edit = edit.next) {
+  for (let edit = edits; edit; edit = edit!.next) {
     if (!holds(edit.second, overrides)) continue;
     addText(key, edit.first);
     isAny = true;

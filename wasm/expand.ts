@@ -166,7 +166,7 @@ function removalsOf(data: Store, key: Atom): Vec<Atom> | null {
     if (inherited) removals = inherited.copy(data.arena);
   }
   const variable = findVariable(data, key);
-  for (let edit = variable ? variable.removes : null; edit; edit = edit.next) {
+  for (let edit = variable ? variable.removes : null; edit; edit = edit!.next) {
     if (!holds(edit.second, activeOverrides(data))) continue;
     if (!removals) removals = newVec<Atom>(data.arena);
     removals.add(edit.first);

@@ -34,7 +34,7 @@ function addFacet(facets: Vec<usize>, mark: u32, key: Atom, condition: Atom): vo
 
 function addConditional(data: Store, facets: Vec<usize>, key: Atom, kind: i32, pairs: Pairs | null): void {
   let position = 0;
-  for (let pair = reversed<Atom, Atom>(data.arena, pairs); pair; pair = pair.next) {
+  for (let pair = reversed<Atom, Atom>(data.arena, pairs); pair; pair = pair!.next) {
     // The order of edits matters, and that of alternatives does not.
     if (kind != Edit.None) position++;
     if (pair.second.length == 0) continue;
@@ -53,7 +53,7 @@ function describeVariable(variable: Variable): void {
   if (flags) for (let index = 0; index < flags.length; index++) addValue(flags.at(index));
   for (let edit = Edit.Append; edit < Edit.None; edit++) {
     draft.addByte(edit);
-    for (let pair = variable.edits(edit); pair; pair = pair.next) if (pair.second == EMPTY) addValue(pair.first);
+    for (let pair = variable.edits(edit); pair; pair = pair!.next) if (pair.second == EMPTY) addValue(pair.first);
   }
 }
 

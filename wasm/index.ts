@@ -120,7 +120,7 @@ export function referencesOf(handle: i32, text: Atom, label: Atom): Code {
 export function addFiles(handle: i32, found: Atom, tried: Atom): bool {
   const data = storeOf(handle);
   let isKnown = false;
-  for (let entry = data.files; entry && found != NONE; entry = entry.next) isKnown = isKnown || entry.first == found;
+  for (let entry = data.files; entry && found != NONE; entry = entry!.next) isKnown = isKnown || entry.first == found;
   data.files = link<Atom, Atom>(data.arena, found, tried, data.files);
   return isKnown;
 }

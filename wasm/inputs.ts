@@ -150,7 +150,7 @@ function flagOf(survey: Survey, key: Atom, variable: Variable, flag: Atom): Atom
 
 function flagKey(key: Atom, flag: Atom): Atom {
   const name = nameOf(key);
-  for (let known = name.flagged; known; known = known.next) if (known.first == flag) return known.second;
+  for (let known = name.flagged; known; known = known!.next) if (known.first == flag) return known.second;
   const made = withFlag(key, flag);
   name.flagged = link<Atom, Atom>(lasting, flag, made, name.flagged);
   return made;

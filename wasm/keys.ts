@@ -23,7 +23,7 @@ const RENAMED_TO = literal("rename (to)");
 export function isKey(data: Store, key: Atom): bool {
   const variable = findVariable(data, key);
   if (variable && !variable.isEmpty) return true;
-  for (let entry = alternativesOf(data, key); entry; entry = entry.next) {
+  for (let entry = alternativesOf(data, key); entry; entry = entry!.next) {
     if (holds(entry.second, activeOverrides(data))) return true;
   }
   return false;
@@ -88,13 +88,13 @@ export function rename(data: Store, source: Source, key: Atom, to: Atom): void {
   }
   const variable = findVariable(data, key);
   for (let edit = Edit.Append; variable && edit < Edit.None; edit++) {
-    for (let entry = reversed<Atom, Atom>(data.arena, variable.edits(edit)); entry; entry = entry.next) {
+    for (let entry = reversed<Atom, Atom>(data.arena, variable.edits(edit)); entry; entry = entry!.next) {
       addEdit(data, to, edit, entry.first, entry.second);
     }
   }
   const alternatives = alternativesOf(data, key);
   if (alternatives) setAlternatives(data, to, NO_ALTERNATIVE);
-  for (let entry: Pairs | null = reversed<Atom, Atom>(data.arena, alternatives); entry; entry = entry.next) {
+  for (let entry: Pairs | null = reversed<Atom, Atom>(data.arena, alternatives); entry; entry = entry!.next) {
     if (entry.first == NONE) continue;
     const moved = replaceAll(entry.first, key, to);
     setAlternatives(data, to, link<Atom, Atom>(data.arena, moved, entry.second, alternativesOf(data, to)));

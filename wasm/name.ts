@@ -87,13 +87,15 @@ function findEdit(name: Name, text: Atom): void {
 
 function findStandIns(text: Atom): Pairs | null {
   let pairs: Pairs | null = null;
-  for (let end = text.end; ; ) {
+  let end = text.end;
+  while (true) {
     const colon = findLastLiteral(text.start, end, ":");
     const lead = u32(load<u8>(colon, 1));
-    if (colon == end || colon == text.start || !(lead - 0x61 < 26 || lead - 0x30 < 10)) return pairs;
+    if (colon == end || colon == text.start || !(lead - 0x61 < 26 || lead - 0x30 < 10)) break;
     pairs = link<Atom, Atom>(lasting, intern(text.start, colon), intern(colon + 1, text.end), pairs);
     end = colon;
   }
+  return pairs;
 }
 
 function analyse(text: Atom): Name {

@@ -18,7 +18,7 @@ import { listOf, startsWith } from "./text";
 /** Oldest first, as a flat list. */
 function listOfPairs(data: Store, pairs: Pairs | null): Atom {
   const mark = draft.length;
-  for (let pair = reversed<Atom, Atom>(data.arena, pairs); pair; pair = pair.next) {
+  for (let pair = reversed<Atom, Atom>(data.arena, pairs); pair; pair = pair!.next) {
     if (pair.second == NONE) continue;
     draft.addItem(pair.first);
     draft.addItem(pair.second);

@@ -188,7 +188,7 @@ export function ownVariable(data: Store, key: Atom): Variable {
 export function aspectOf(from: Store, key: Atom, aspect: Aspect): usize {
   let before = u32.MAX_VALUE;
   for (let data: Store | null = from; data; data = data.parent) {
-    for (let revision = data.aspects.get(key); revision; revision = revision.earlier) {
+    for (let revision = data.aspects.get(key); revision; revision = revision!.earlier) {
       if (revision.aspect == aspect && revision.time < before) return revision.value;
     }
     before = data.born;

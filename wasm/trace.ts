@@ -29,7 +29,7 @@ export class Trace {
 
   /** Null if the code has asked something else here before, and so depends on more than its answers. */
   extend(request: i32, a: Atom, b: Atom, answer: Atom): Trace | null {
-    if (this.result || (this.a && (this.request != request || this.a != a || this.b != b))) return null;
+    if (this.result != null || (this.a != null && (this.request != request || this.a != a || this.b != b))) return null;
     this.request = request;
     this.a = a;
     this.b = b;
