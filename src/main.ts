@@ -8,6 +8,8 @@ async function internal([kind = "", ...rest]: string[]): Promise<unknown> {
     (await import("./install/launcher.ts")).restoreEnvironment();
     return dispatch("bitbake", rest);
   }
+  if (kind === "resident") return (await import("./cli/server/daemon.ts")).residentMain();
+  if (kind === "complete") return (await import("./cli/complete.ts")).completeMain(rest);
   if (kind === "services") return (await import("./services/main.ts")).servicesMain(rest);
   await (await import("./session/internal.ts")).internalMain([kind, ...rest]);
 }

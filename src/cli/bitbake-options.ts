@@ -33,6 +33,23 @@ export const bitbakeOptions = {
   debug: { kind: "count", short: "D", help: "Show debug messages; repeat for more ($BBDEBUG)" },
   "log-domains": { kind: "list", short: "l", hint: "domain", help: "Show the debug messages of this logger" },
   quiet: { kind: "count", short: "q", help: "Hide notes; twice, progress too; three times, warnings too" },
+  "write-log": { kind: "value", short: "w", hint: "file", help: "Record the events; '' picks a name ($BBEVENTLOG)" },
+  ui: { kind: "value", short: "u", hint: "name", help: "knotty, the only interface ($BITBAKE_UI)" },
+  profile: { kind: "flag", short: "P", help: "Write a profile of the main process to profile.log" },
+
+  "server-only": { kind: "flag", help: "Start the resident server, and build nothing" },
+  "idle-timeout": {
+    kind: "value",
+    short: "T",
+    hint: "seconds",
+    help: "Keep a resident server until it is idle for so long; -1 is for ever ($BB_SERVER_TIMEOUT)",
+  },
+  bind: { kind: "value", short: "B", hint: "host:port", help: "Let the resident server listen here too" },
+  "remote-server": { kind: "value", hint: "host:port", help: "Let that server run the command ($BBSERVER)" },
+  token: { kind: "value", hint: "secret", help: "The secret of a server that listens on a port ($BBTOKEN)" },
+  "observe-only": { kind: "flag", help: "Show the messages of the builds in the server's folder" },
+  "status-only": { kind: "flag", help: "Exit 0 if the server is running, and 1 if not" },
+  "kill-server": { kind: "flag", short: "m", help: "Stop the server" },
   version: { kind: "flag", help: "Show the version of BitBake that this build folder gets" },
 } as const satisfies OptionTable;
 

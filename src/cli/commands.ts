@@ -1,31 +1,27 @@
-import { isatty } from "node:tty";
-import { type CommandDef, renderUsage, runCommand } from "citty";
+import { type CommandDef, runCommand } from "citty";
 import { description, version } from "../../package.json";
 import { closeMatches } from "../base/suggest.ts";
 import { writeFully } from "../ui/screen.ts";
 import { UsageError } from "./failure.ts";
+import { asksForHelp, showHelp } from "./help.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: each command has its own arguments.
-type Loader = () => Promise<{ default: CommandDef<any> }>;
+type Loader = () => Promise<{ default: CommandDef<any>; usage?: CommandDef }>;
 
 /** `bunbake NAME`, and `bitbake-NAME` where bin/ has such a link. */
-const COMMANDS: Record<string, Loader> = {
+export const COMMANDS: Record<string, Loader> = {
   bitbake: () => import("./bitbake.ts"),
   getvar: () => import("./getvar.ts"),
+  layers: () => import("./layers.ts"),
+  "config-build": () => import("./config-build.ts"),
+  diffsigs: () => import("./diffsigs.ts"),
+  dumpsig: () => import("./dumpsig.ts"),
   hashserv: () => import("./hashserv.ts"),
   hashclient: () => import("./hashclient.ts"),
   prserv: () => import("./prserv.ts"),
+  completions: () => import("./completions.ts"),
   install: () => import("./install.ts"),
 };
-
-async function showHelp(command: CommandDef, args: string[]): Promise<number> {
-  const children = (command.subCommands ?? {}) as Record<string, CommandDef>;
-  const child = args.map((name) => Object.hasOwn(children, name) && children[name]).find(Boolean);
-  const usage = await (child ? renderUsage(child, command) : renderUsage(command));
-  const text = isatty(1) && !process.env.NO_COLOR ? usage : Bun.stripANSI(usage);
-  writeFully(1, `${text.replace(/ +$/gm, "").trimEnd()}\n`);
-  return 0;
-}
 
 async function run(name: string, args: string[]): Promise<unknown> {
   const key = name.replace(/^bitbake-/, "");
@@ -36,7 +32,7 @@ async function run(name: string, args: string[]): Promise<unknown> {
     throw new UsageError(`there is no command ${name}; ${advice}`);
   }
   const command = (await load()).default;
-  if (command.args && args.some((arg) => arg === "--help" || arg === "-h")) return showHelp(command, args);
+  if (command.args && asksForHelp(args)) return showHelp(command, args);
   return (await runCommand(command, { rawArgs: args })).result;
 }
 
@@ -50,5 +46,5 @@ export async function dispatch(startedAs: string, args: string[]): Promise<unkno
   if (first !== "--help" && first !== "-h") return run(first, rest);
   const loaded = Object.entries(COMMANDS).map(async ([name, load]) => [name, (await load()).default]);
   const subCommands = Object.fromEntries(await Promise.all(loaded));
-  return showHelp({ meta: { name: "bunbake", version, description }, subCommands }, []);
+  return showHelp({ meta: { name: "bunbake", version, description }, subCommands });
 }

@@ -10,6 +10,9 @@ import type { Session } from "../session/session.ts";
 import { createUi, type Ui, type UiOptions } from "../ui/terminal.ts";
 import { exitStatusOf } from "./failure.ts";
 
+/** The first line of BitBake's other commands. Scripts count on it when they skip to a table. */
+export const STARTING = { level: Level.note, text: "Starting bitbake server..." };
+
 export interface BuildFolder extends AsyncDisposable {
   readonly session: Session;
   /** The default multiconfig's configuration. */
@@ -60,13 +63,17 @@ export async function openBuildFolder(
 }
 
 /** Returns the exit status, which is not 0 if an error was reported. */
-export async function withUi(options: UiOptions, work: (ui: Ui) => Promise<number>): Promise<number> {
-  const ui = createUi(options);
+export async function reportingErrors(ui: Ui, work: () => Promise<number>): Promise<number> {
   try {
-    return (await work(ui)) || (ui.errors > 0 ? 1 : 0);
+    return (await work()) || (ui.errors > 0 ? 1 : 0);
   } catch (error) {
     return exitStatusOf(error, (text) => ui.report({ level: Level.error, text }));
-  } finally {
-    ui.close();
   }
+}
+
+export async function withUi(options: UiOptions, work: (ui: Ui) => Promise<number>): Promise<number> {
+  const ui = createUi(options);
+  const status = await reportingErrors(ui, () => work(ui));
+  ui.close();
+  return status;
 }

@@ -2,7 +2,7 @@ import { UserError } from "../base/errors.ts";
 import { Level } from "../base/report.ts";
 import { findVariant } from "../graph/find.ts";
 import { writeFully } from "../ui/screen.ts";
-import { openBuildFolder, settingsFor, withUi } from "./folder.ts";
+import { openBuildFolder, STARTING, settingsFor, withUi } from "./folder.ts";
 import { command } from "./options.ts";
 import { finalisedConfiguration } from "./stores.ts";
 
@@ -31,6 +31,7 @@ export default command({
         if (!quiet || message.level >= Level.erroronce) ui.report(message);
         else if (message.level >= Level.warnonce) writeFully(2, `WARNING: ${message.text}\n`);
       };
+      report(STARTING);
       const settings = settingsFor(["bitbake-getvar", ...rawArgs], { tracking: !options.value, logLevel });
       await using folder = await openBuildFolder(settings, { report, progress: ui.progress }, "read");
       const { session } = folder;

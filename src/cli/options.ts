@@ -4,8 +4,8 @@ import { closeMatches } from "../base/suggest.ts";
 import { UsageError } from "./failure.ts";
 
 export interface Option {
-  /** A flag, a flag that counts, an option with a value, or one that collects its values. */
-  kind: "flag" | "count" | "value" | "list";
+  /** A flag, a flag that counts, an option with a value, one that collects its values, or one with two values. */
+  kind: "flag" | "count" | "value" | "list" | "pair";
   short?: string;
   /** What the help calls its value. */
   hint?: string;
@@ -14,7 +14,7 @@ export interface Option {
 
 export type OptionTable = Record<string, Option>;
 
-type ValueOf = { flag: boolean; count: number; value: string | undefined; list: string[] };
+type ValueOf = { flag: boolean; count: number; value: string | undefined; list: string[]; pair: string[] };
 export type Values<Table extends OptionTable> = { [Name in keyof Table]: ValueOf[Table[Name]["kind"]] };
 
 function unknownOption(spelling: string, table: OptionTable): UsageError {
@@ -32,7 +32,8 @@ export function readOptions<Table extends OptionTable>(
 ): { options: Values<Table>; words: string[] } {
   const entries = Object.entries(table);
   const values: Record<string, ValueOf[keyof ValueOf]> = {};
-  for (const [name, { kind }] of entries) values[name] = { flag: false, count: 0, value: undefined, list: [] }[kind];
+  for (const [name, { kind }] of entries)
+    values[name] = { flag: false, count: 0, value: undefined, list: [], pair: [] }[kind];
   const words: string[] = [];
   const rest = [...args];
   const isOption = (word: string) => /^-(?![\d.]*$)/.test(word);
@@ -46,9 +47,14 @@ export function readOptions<Table extends OptionTable>(
       values[name] = kind === "flag" || Number(values[name]) + 1;
       return false;
     }
-    const value = attached ?? (isOption(rest[0] ?? "") ? undefined : rest.shift());
-    if (value === undefined) throw new UsageError(`${spelling} needs a value`);
-    values[name] = kind === "list" ? [...(values[name] as string[]), value] : value;
+    const next = () => {
+      const word = rest.shift();
+      if (word !== undefined && !isOption(word)) return word;
+      throw new UsageError(`${spelling} needs ${kind === "pair" ? "two values" : "a value"}`);
+    };
+    const value = attached ?? next();
+    if (kind === "pair") values[name] = [value, next()];
+    else values[name] = kind === "list" ? [...(values[name] as string[]), value] : value;
     return true;
   };
 
@@ -67,34 +73,46 @@ export function readOptions<Table extends OptionTable>(
   return { options: values as Values<Table>, words };
 }
 
-export interface Command<Table extends OptionTable> {
+export interface Syntax<Table extends OptionTable = OptionTable> {
   name: string;
   description: string;
   /** The words that are not options. */
   words?: { name: string; help: string; least: number; most: number };
   options: Table;
+}
+
+export interface Command<Table extends OptionTable> extends Syntax<Table> {
   /** Returns the exit status. */
   run(options: Values<Table>, words: string[], rawArgs: string[]): number | Promise<number>;
 }
 
-export function command<const Table extends OptionTable>(spec: Command<Table>): CommandDef {
-  const { name, description, words: expected } = spec;
+export function readCommandLine<Table extends OptionTable>(args: readonly string[], syntax: Syntax<Table>) {
+  const { name, words: expected } = syntax;
+  const { options, words } = readOptions(args, syntax.options);
+  const extra = words[expected?.most ?? 0];
+  if (extra !== undefined) throw new UsageError(`${name} does not expect "${extra}"; --help shows its usage`);
+  if (expected && words.length < expected.least) {
+    throw new UsageError(`${name} needs ${expected.name.toUpperCase()}; --help shows its usage`);
+  }
+  return { options, words };
+}
+
+/** The syntax as citty describes it in `--help`. */
+export function declare({ name, description, words, options }: Syntax): CommandDef {
   const args: ArgsDef = {};
-  if (expected) args[expected.name] = { type: "positional", description: expected.help, required: false };
-  for (const [option, { kind, short, hint, help }] of Object.entries(spec.options)) {
+  if (words) args[words.name] = { type: "positional", description: words.help, required: false };
+  for (const [option, { kind, short, hint, help }] of Object.entries(options)) {
     const type = kind === "flag" || kind === "count" ? "boolean" : "string";
     args[option] = { type, alias: short, description: help, valueHint: hint };
   }
+  return { meta: { name, description }, args };
+}
+
+export function command<const Table extends OptionTable>(spec: Command<Table>): CommandDef {
   return defineCommand({
-    meta: { name, description },
-    args,
+    ...declare(spec),
     run({ rawArgs }) {
-      const { options, words } = readOptions(rawArgs, spec.options);
-      const extra = words[expected?.most ?? 0];
-      if (extra !== undefined) throw new UsageError(`${name} does not expect "${extra}"; --help shows its usage`);
-      if (expected && words.length < expected.least) {
-        throw new UsageError(`${name} needs ${expected.name.toUpperCase()}; --help shows its usage`);
-      }
+      const { options, words } = readCommandLine(rawArgs, spec);
       return spec.run(options, words, rawArgs);
     },
   });

@@ -17,7 +17,16 @@ import { launcherScript } from "./launcher.ts";
 import { type Environment, userCache } from "./user-cache.ts";
 
 /** The names in bin/ that are links to the binary. */
-export const LINKED_COMMANDS = ["bitbake-getvar", "bitbake-hashclient", "bitbake-hashserv", "bitbake-prserv"] as const;
+const LINKED_COMMANDS = [
+  "config-build",
+  "diffsigs",
+  "dumpsig",
+  "getvar",
+  "hashclient",
+  "hashserv",
+  "layers",
+  "prserv",
+].map((name) => `bitbake-${name}`);
 
 /** src/python/lib as JSON, which build.ts puts into the binary. */
 function libraryBundle(): string {

@@ -91,7 +91,7 @@ function appendFinder(appends: string[]): (recipe: string) => string[] {
 }
 
 /** What `BBFILES` and `BBMASK` select, before anything is checked. */
-function scan(config: Variables, mc: string, layers: readonly Layer[], report: Report) {
+export function scan(config: Variables, mc: string, layers: readonly Layer[], report: Report) {
   const patterns = prioritizedPatterns(config, layers);
   config.setVar("BBFILES_PRIORITIZED", patterns.join(" "));
   const found = findFiles(patterns.length > 0 ? patterns : [join(process.cwd(), "*.bb")]);

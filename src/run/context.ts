@@ -29,7 +29,7 @@ export interface RunContext {
   readonly ui: Ui;
 }
 
-export function configurationOf(workspace: Workspace, mc = ""): Variables {
+export function configurationOf(workspace: Pick<Workspace, "configurations">, mc = ""): Variables {
   const configuration = workspace.configurations.get(mc);
   if (!configuration) throw new UserError(`There is no multiconfig named '${mc}'`);
   return configuration;

@@ -3,6 +3,8 @@ import { writeSync } from "node:fs";
 const STDOUT = 1;
 const STDERR = 2;
 
+export type When = "auto" | "always" | "never";
+
 /** Writes all of the text before returning, so that nothing is lost or reordered when the process exits. */
 export function writeFully(descriptor: number, text: string): void {
   const bytes = Buffer.from(text);
@@ -21,11 +23,12 @@ export function writeFully(descriptor: number, text: string): void {
 export class Screen {
   readonly interactive: boolean;
   readonly coloured: boolean;
-  private footerHeight = 0;
+  /** The length of each line of the footer that is on the screen. */
+  private footer: number[] = [];
 
-  constructor(isTerminal: boolean, environment: Record<string, string | undefined>) {
+  constructor(isTerminal: boolean, environment: Record<string, string | undefined>, colour: When = "auto") {
     this.interactive = isTerminal && environment.TERM !== "dumb";
-    this.coloured = this.interactive && !environment.NO_COLOR;
+    this.coloured = colour === "auto" ? this.interactive && !environment.NO_COLOR : colour === "always";
   }
 
   get columns(): number {
@@ -43,10 +46,13 @@ export class Screen {
 
   /** Lines are cut to the terminal's size: one that wraps or scrolls away could not be erased. */
   showFooter(lines: readonly string[]): void {
-    if (this.footerHeight === 0 && lines.length === 0) return;
-    const shown = lines.slice(0, this.rows - 1);
-    const erase = this.footerHeight > 0 ? `\r\x1b[${this.footerHeight}A\x1b[J` : "";
-    writeFully(STDOUT, erase + shown.map((line) => `${line.slice(0, this.columns - 1)}\n`).join(""));
-    this.footerHeight = shown.length;
+    if (this.footer.length === 0 && lines.length === 0) return;
+    const { columns, rows } = this;
+    const shown = lines.slice(0, rows - 1).map((line) => line.slice(0, columns - 1));
+    // A terminal that has become narrower has wrapped what was drawn before.
+    const height = this.footer.reduce((sum, length) => sum + Math.max(1, Math.ceil(length / columns)), 0);
+    const erase = height > 0 ? `\r\x1b[${height}A\x1b[J` : "";
+    writeFully(STDOUT, erase + shown.map((line) => `${line}\n`).join(""));
+    this.footer = shown.map((line) => line.length);
   }
 }

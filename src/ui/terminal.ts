@@ -6,14 +6,18 @@ import { createConsola, type LogObject } from "consola/core";
 import { UserError } from "../base/errors.ts";
 import { Level, type Message, type Progress, type Report } from "../base/report.ts";
 import { Board } from "./board.ts";
-import { formatLine, isShownOnce, plural, type Severity, severityOf, textOf } from "./lines.ts";
-import { Screen, writeFully } from "./screen.ts";
+import { formatLine, isShownOnce, type Severity, severityOf, textOf } from "./lines.ts";
+import { Screen, type When, writeFully } from "./screen.ts";
+import { Summary } from "./summary.ts";
 
 export interface UiOptions {
   /** The lowest level of message that is shown. */
   logLevel: number;
   /** How often `-q` was given: once hides notes, twice progress, and three times warnings. */
   quiet: number;
+  colour?: When;
+  /** False leaves out the closing summary. */
+  summary?: boolean;
 }
 
 export interface Ui {
@@ -32,6 +36,10 @@ export interface Ui {
   suspend<Result>(use: () => Promise<Result>): Promise<Result>;
   /** Copies every later message to `BB_CONSOLELOG`, and points `console-latest.log` beside it there. */
   attachLog(path: string): void;
+  /** Shows one logger's messages, and those of the loggers below it, from a lower level on. */
+  showDomain(domain: string, level: number): void;
+  /** Passes every later message on, whatever its level. */
+  listen(listener: Report): void;
   /** Removes the live view and prints the summary of failed tasks, warnings and errors. */
   close(): void;
 }
@@ -41,7 +49,7 @@ const REDRAW_MILLISECONDS = 100;
 const KEEP_ALIVE_MILLISECONDS = 10 * 60 * 1000;
 
 export function createUi(options: UiOptions): Ui {
-  return new Terminal(options, new Screen(isatty(1), process.env));
+  return new Terminal(options, new Screen(isatty(1), process.env, options.colour));
 }
 
 /** Where a message goes, as the tag that it carries through consola. */
@@ -49,9 +57,9 @@ type Audience = "everyone" | "log";
 
 class Terminal implements Ui {
   readonly board = new Board();
-  errors = 0;
-  private warnings = 0;
-  private readonly failures = new Map<string, string | undefined>();
+  private readonly summary = new Summary();
+  private readonly domains = new Map<string, number>();
+  private readonly listeners: Report[] = [];
   private readonly seen = new Set<string>();
   private readonly timer: Timer;
   private log?: number;
@@ -74,6 +82,10 @@ class Terminal implements Ui {
     this.timer.unref();
   }
 
+  get errors(): number {
+    return this.summary.errors;
+  }
+
   readonly report = (message: Message): void => {
     const { level, domain } = message;
     if (isShownOnce(level)) {
@@ -81,9 +93,9 @@ class Terminal implements Ui {
       if (this.seen.has(key)) return;
       this.seen.add(key);
     }
-    if (level >= Level.erroronce) this.errors++;
-    else if (level === Level.warning) this.warnings++;
-    if (level >= this.options.logLevel) this.emit(level, textOf(message), this.isQuieted(level) ? "log" : "everyone");
+    this.summary.note(message);
+    for (const listener of this.listeners) listener(message);
+    if (level >= this.levelOf(domain)) this.emit(level, textOf(message), this.isQuieted(level) ? "log" : "everyone");
     else if (level === Level.verbose && /\.(HashEquiv|PSI)$/.test(domain ?? "")) this.emit(level, message.text, "log");
   };
 
@@ -96,6 +108,7 @@ class Terminal implements Ui {
   };
 
   narrate(text: string): void {
+    for (const listener of this.listeners) listener({ level: Level.note, text, domain: "BitBake.RunQueue" });
     if (Level.note < this.options.logLevel) return;
     this.emit(Level.note, text, this.screen.interactive || this.isQuieted(Level.note) ? "log" : "everyone");
   }
@@ -105,7 +118,15 @@ class Terminal implements Ui {
   }
 
   taskFailed(id: string, log?: string): void {
-    this.failures.set(id, log ?? this.failures.get(id));
+    this.summary.taskFailed(id, log);
+  }
+
+  showDomain(domain: string, level: number): void {
+    this.domains.set(domain, level);
+  }
+
+  listen(listener: Report): void {
+    this.listeners.push(listener);
   }
 
   async suspend<Result>(use: () => Promise<Result>): Promise<Result> {
@@ -139,18 +160,14 @@ class Terminal implements Ui {
     this.screen.showFooter([]);
     if (this.log !== undefined) closeSync(this.log);
     this.log = undefined;
-    const lines = this.summary();
-    if (lines.length > 0 && this.options.quiet === 0) this.print(["", ...lines].join("\n"));
+    const lines =
+      this.options.quiet > 0 || this.options.summary === false ? [] : this.summary.lines(this.screen.interactive);
+    if (lines.length > 0) this.print(["", ...lines].join("\n"));
   }
 
-  private summary(): string[] {
-    const there = (count: number, kind: string) =>
-      `Summary: There ${count === 1 ? "was" : "were"} ${plural(count, `${kind} message`)}`;
-    const lines = this.failures.size > 0 ? [`Summary: ${plural(this.failures.size, "task")} failed:`] : [];
-    for (const [id, log] of this.failures) lines.push(`  ${id}`, ...(log ? [`    log: ${log}`] : []));
-    if (this.warnings > 0) lines.push(`${there(this.warnings, "WARNING")}.`);
-    if (this.errors > 0) lines.push(`${there(this.errors, "ERROR")}, returning a non-zero exit code.`);
-    return lines;
+  private levelOf(domain = ""): number {
+    const above = [...this.domains].filter(([name]) => `${domain}.`.startsWith(`${name}.`));
+    return Math.min(this.options.logLevel, ...above.map(([, level]) => level));
   }
 
   private isQuieted(level: number): boolean {

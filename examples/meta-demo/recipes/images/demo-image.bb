@@ -1,0 +1,4 @@
+SUMMARY = "A root file system with the program and its library"
+IMAGE_INSTALL = "hello libgreet"
+
+inherit image

@@ -1,0 +1,1 @@
+"""What scripts borrow from BitBake's terminal. Ours is in src/ui."""
