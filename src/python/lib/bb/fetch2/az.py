@@ -1,0 +1,1 @@
+from bb.fetch2._schemes import Az  # noqa: F401

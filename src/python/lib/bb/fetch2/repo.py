@@ -1,0 +1,1 @@
+from bb.fetch2._schemes import Repo  # noqa: F401

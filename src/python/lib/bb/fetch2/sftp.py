@@ -1,0 +1,1 @@
+from bb.fetch2._schemes import SFTP  # noqa: F401
