@@ -11,7 +11,7 @@ function git(args: string[], lenient?: boolean): string[] {
 export default command({
   name: "git-make-shallow",
   description: "Cuts off the history of the git repository in the current folder",
-  words: { name: "revision", help: "The oldest commits that stay", least: 1 },
+  words: { name: "revision", help: "The oldest commits that stay", least: 1, most: Infinity },
   options: {
     ref: { kind: "list", short: "r", hint: "ref", help: "Keep this ref and delete all that are not named" },
     shrink: { kind: "flag", short: "s", help: "Delete the objects that are no longer reachable" },
