@@ -19,6 +19,8 @@ export const COMMANDS: Record<string, Loader> = {
   hashserv: () => import("./hashserv.ts"),
   hashclient: () => import("./hashclient.ts"),
   prserv: () => import("./prserv.ts"),
+  why: () => import("./why.ts"),
+  explain: () => import("./explain.ts"),
   completions: () => import("./completions.ts"),
   install: () => import("./install.ts"),
 };

@@ -1,12 +1,14 @@
 /** What every command does around its own work in a build folder: the terminal, the lock, the session, the services. */
 import { UserError } from "../base/errors.ts";
-import { Level } from "../base/report.ts";
+import { Level, type Report } from "../base/report.ts";
 import type { Variables } from "../core/variables.ts";
 import type { Settings } from "../metadata/workspace.ts";
 import { type BuildLock, lockBuildFolder } from "../run/lock.ts";
 import { startLocalServices } from "../services/local.ts";
 import { openSession } from "../session/open.ts";
 import type { Session } from "../session/session.ts";
+import { textOf } from "../ui/lines.ts";
+import { writeFully } from "../ui/screen.ts";
 import { createUi, type Ui, type UiOptions } from "../ui/terminal.ts";
 import { exitStatusOf } from "./failure.ts";
 
@@ -44,6 +46,15 @@ function lock(topdir: string, access: Access): BuildLock | undefined {
     if (error instanceof UserError) return undefined;
     throw error;
   }
+}
+
+/** For a command whose answer a script may be capturing: warnings go to standard error, and notes nowhere. */
+export function keepingOutputClean(ui: Ui): Pick<Ui, "report" | "progress"> {
+  const report: Report = (message) => {
+    if (message.level >= Level.erroronce) ui.report(message);
+    else if (message.level >= Level.warnonce) writeFully(2, `WARNING: ${textOf(message)}\n`);
+  };
+  return { report, progress() {} };
 }
 
 export async function openBuildFolder(

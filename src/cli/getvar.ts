@@ -1,8 +1,7 @@
 import { UserError } from "../base/errors.ts";
-import { Level } from "../base/report.ts";
+import { Level, type Message } from "../base/report.ts";
 import { findVariant } from "../graph/find.ts";
-import { writeFully } from "../ui/screen.ts";
-import { openBuildFolder, STARTING, settingsFor, withUi } from "./folder.ts";
+import { keepingOutputClean, openBuildFolder, STARTING, settingsFor, withUi } from "./folder.ts";
 import { command } from "./options.ts";
 import { finalisedConfiguration } from "./stores.ts";
 
@@ -25,15 +24,11 @@ export default command({
     }
     const quiet = options.quiet || options.value;
     const logLevel = quiet ? Level.warnonce : Level.note;
-    return withUi({ logLevel, quiet: 2 }, async (ui) => {
-      // Standard output is for the answer, which a script may be capturing.
-      const report: typeof ui.report = (message) => {
-        if (!quiet || message.level >= Level.erroronce) ui.report(message);
-        else if (message.level >= Level.warnonce) writeFully(2, `WARNING: ${message.text}\n`);
-      };
-      report(STARTING);
+    return withUi({ logLevel, quiet: quiet ? 2 : 0, summary: false }, async (ui) => {
+      if (!recipe) ui.report(STARTING);
       const settings = settingsFor(["bitbake-getvar", ...rawArgs], { tracking: !options.value, logLevel });
-      await using folder = await openBuildFolder(settings, { report, progress: ui.progress }, "read");
+      const io = { report: (message: Message) => message.level === Level.plain || ui.report(message), progress() {} };
+      await using folder = await openBuildFolder(settings, quiet ? keepingOutputClean(ui) : io, "read");
       const { session } = folder;
       let store = folder.config;
       if (recipe) {

@@ -45,3 +45,13 @@ def show_pickled_event(pickled: str) -> None:
     import pickle
 
     _show(pickle.loads(base64.b64decode(pickled)))
+
+
+def history(handle: int, name: str) -> list[dict[str, Any]]:
+    """The statements that gave a variable or its flags a value. The empty flag stands for the value itself."""
+    entries = DataSmart.of(handle).varhistory.variable(name)
+    return [
+        {"file": each["file"], "line": int(each["line"]), "flag": each.get("flag", ""), "text": str(each["detail"])}
+        for each in entries
+        if "detail" in each
+    ]
