@@ -68,7 +68,8 @@ async function build(workspace: Workspace, request: BuildRequest, options: Bitba
 }
 
 async function buildFile({ session }: BuildFolder, request: BuildRequest, options: BitbakeOptions, ui: Ui) {
-  const text = "Buildfile specified, dependencies will not be handled. If this is not what you want, do not use -b.";
+  const text =
+    "Buildfile specified, dependencies will not be handled. If this is not what you want, do not use -b / --buildfile.";
   ui.report({ level: Level.warning, text });
   const { workspace, target } = await (await import("../tinfoil/files.ts")).isolateRecipe(
     session,

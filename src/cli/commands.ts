@@ -19,6 +19,7 @@ export const COMMANDS: Record<string, Loader> = {
   hashserv: () => import("./hashserv.ts"),
   hashclient: () => import("./hashclient.ts"),
   prserv: () => import("./prserv.ts"),
+  "git-make-shallow": () => import("./git-make-shallow.ts"),
   why: () => import("./why.ts"),
   explain: () => import("./explain.ts"),
   completions: () => import("./completions.ts"),
@@ -39,7 +40,7 @@ async function run(name: string, args: string[]): Promise<unknown> {
 }
 
 export async function dispatch(startedAs: string, args: string[]): Promise<unknown> {
-  if (/^bitbake(-|$)/.test(startedAs)) return run(startedAs, args);
+  if (/^(bitbake(-|$)|git-make-shallow$)/.test(startedAs)) return run(startedAs, args);
   const [first = "--help", ...rest] = args;
   if (first === "--version") {
     writeFully(1, `bunbake ${version}\n`);

@@ -17,16 +17,8 @@ import { launcherScript } from "./launcher.ts";
 import { type Environment, userCache } from "./user-cache.ts";
 
 /** The names in bin/ that are links to the binary. */
-const LINKED_COMMANDS = [
-  "config-build",
-  "diffsigs",
-  "dumpsig",
-  "getvar",
-  "hashclient",
-  "hashserv",
-  "layers",
-  "prserv",
-].map((name) => `bitbake-${name}`);
+const LINKED_COMMANDS = `bitbake-config-build bitbake-diffsigs bitbake-dumpsig bitbake-getvar bitbake-hashclient
+  bitbake-hashserv bitbake-layers bitbake-prserv git-make-shallow`.split(/\s+/);
 
 /** src/python/lib as JSON, which build.ts puts into the binary. */
 function libraryBundle(): string {
