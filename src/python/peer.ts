@@ -11,6 +11,12 @@ export interface PythonPeer {
   callAsync<Result = unknown>(name: string, ...args: unknown[]): Promise<Result>;
 }
 
+/** A Python that the core can use. */
+export interface Interpreter extends PythonPeer {
+  /** Runs inline Python. The code, the variable that holds it and the result are atoms of the core. */
+  evaluate(handle: number, code: number, label: number): number;
+}
+
 /**
  * What Python reaches with `bb._engine.call(name, *args)`. An operation may return a promise only where Python is not
  * inside a synchronous `call`: in a task, in a script, and under `callAsync`. Parsing is always synchronous.
@@ -32,11 +38,18 @@ export class PythonError extends Error {
     readonly handle: number,
     /** The dotted names of its class and of that class's bases. */
     readonly types: string[],
-    message: string,
+    /** Its `str()`. */
+    readonly detail: string,
     /** The frames in the user's metadata, ready to print. */
     readonly traceback: string,
   ) {
-    super(message);
+    super(detail);
+    // Our own exceptions are written to be read as they are.
+    if (!types[0]?.startsWith("bb.")) this.message = `${this.typeName}: ${detail}`;
+  }
+
+  get typeName(): string {
+    return this.types[0]?.split(".").at(-1) ?? "Exception";
   }
 
   is(type: string): boolean {

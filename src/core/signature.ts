@@ -1,0 +1,123 @@
+/** The basehashes of a datastore's tasks, and the signature files that show what went into them. */
+import { chmodSync } from "node:fs";
+import { UserError } from "../base/errors.ts";
+import { writeAtomically } from "../base/files.ts";
+import { byCodePoint } from "../base/text.ts";
+import type { Core } from "./core.ts";
+import type { Datastore } from "./datastore.ts";
+import { InputField, Kind, SignatureField, type Value } from "./layout.ts";
+
+/** One input in JSON: its name, and its entries in `gendeps` and `varvals`. */
+interface Fragments {
+  name: string;
+  depends: string;
+  value: string;
+}
+
+export function computeSignature(store: Datastore, ignored: readonly string[]): void {
+  store.core.exports.sign(store.handle, store.core.memory.list(ignored));
+}
+
+/** What one variable, function or flag adds to a hash, and the names that it depends on. */
+export function describeInput(core: Core, input: number, exported: readonly string[]): [string[], Value] {
+  const { memory } = core;
+  const depends = Array.from(memory.vector(memory.word(input + InputField.depends)), (other) =>
+    memory.text(memory.word(other + InputField.name)),
+  );
+  if (memory.bytes[input + InputField.takesExports]) depends.push(...exported);
+  return [[...new Set(depends)].sort(byCodePoint), memory.value(memory.word(input + InputField.value))];
+}
+
+export class Signature {
+  readonly #core: Core;
+  readonly #tasks = new Map<string, number>();
+  readonly #fragments = new Map<number, Fragments>();
+  #exported?: string[];
+
+  private constructor(
+    store: Datastore,
+    private readonly address: number,
+  ) {
+    this.#core = store.core;
+    for (const input of this.#inputs(SignatureField.tasks)) this.#tasks.set(this.#name(input), input);
+  }
+
+  /** Undefined if the signature handler has computed none. */
+  static of(store: Datastore): Signature | undefined {
+    const address = store.core.exports.signatureOf(store.handle);
+    return address ? new Signature(store, address) : undefined;
+  }
+
+  #inputs(field: number): Uint32Array {
+    return this.#core.memory.vector(this.#core.memory.word(this.address + field));
+  }
+
+  #name(input: number): string {
+    return this.#core.memory.text(this.#core.memory.word(input + InputField.name));
+  }
+
+  #task(name: string): number {
+    const input = this.#tasks.get(name);
+    if (input === undefined) throw new UserError(`the recipe has no task ${name}, and so no signature for it`);
+    return input;
+  }
+
+  #describe(input: number): [string[], Value] {
+    this.#exported ??= Array.from(this.#inputs(SignatureField.exports), (other) => this.#name(other));
+    return describeInput(this.#core, input, this.#exported);
+  }
+
+  /** The host's SHA-256 uses the processor's instructions for it, which WASM cannot. */
+  basehash(task: string): string {
+    const { exports, memory } = this.#core;
+    const length = exports.writeTask(this.address, this.#task(task));
+    const start = exports.reserve(0);
+    return Bun.SHA256.hash(memory.bytes.subarray(start, start + length), "hex");
+  }
+
+  basehashes(): Record<string, string> {
+    const hashes: Record<string, string> = {};
+    for (const task of this.#tasks.keys()) hashes[task] = this.basehash(task);
+    return hashes;
+  }
+
+  /** Every input by name, with what it depends on and its value. */
+  inputs(): Record<string, [string[], Value]> {
+    const inputs = this.#inputs(SignatureField.inputs);
+    return Object.fromEntries(Array.from(inputs, (input) => [this.#name(input), this.#describe(input)]));
+  }
+
+  #json(value: Value): string {
+    if (value === null || typeof value === "string") return JSON.stringify(value);
+    if (value[0] === Kind.literal) return value[1].toLowerCase();
+    return JSON.stringify(value[0] === Kind.list ? value[1].split("\0").slice(0, -1) : this.#core.describe(value));
+  }
+
+  #fragmentsOf(input: number): Fragments {
+    let fragments = this.#fragments.get(input);
+    if (!fragments) {
+      const name = JSON.stringify(this.#name(input));
+      const [depends, value] = this.#describe(input);
+      fragments = { name, depends: `${name}:{"_set_object":${JSON.stringify(depends)}}`, value: `${name}:${this.#json(value)}` };
+      this.#fragments.set(input, fragments);
+    }
+    return fragments;
+  }
+
+  /** BitBake's format: JSON in zstd, with `{"_set_object": […]}` for a set. `fields` come from the task graph. */
+  write(task: string, path: string, fields: Record<string, unknown>): void {
+    const input = this.#task(task);
+    const closure = this.#core.memory.vector(this.#core.exports.closureOf(this.address, input));
+    const inputs = Array.from(closure, (other) => this.#fragmentsOf(other));
+    const values = closure.includes(input) ? inputs : [this.#fragmentsOf(input), ...inputs];
+    const text = [
+      JSON.stringify({ ...fields, task, basehash: this.basehash(task) }).slice(0, -1),
+      `"taskdeps":{"_set_object":[${inputs.map(({ name }) => name).join()}]}`,
+      `"gendeps":{${inputs.map(({ depends }) => depends).join()}}`,
+      `"varvals":{${values.map(({ value }) => value).join()}}}`,
+    ].join();
+    writeAtomically(path, Bun.zstdCompressSync(text, { level: 1 }));
+    // An sstate folder is shared by a group of users, whatever their umask.
+    chmodSync(path, 0o664);
+  }
+}

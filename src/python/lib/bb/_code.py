@@ -1,0 +1,124 @@
+"""Compiles and runs the metadata's Python, all of it in one namespace."""
+
+from __future__ import annotations
+
+import builtins
+import os
+import time
+from functools import lru_cache
+from types import CodeType
+from typing import Any
+
+import bb
+from bb import _engine
+from bb.data_smart import DataSmart, ExpansionError
+
+# Layers' libraries use these two without importing them.
+vars(builtins).update(bb=bb, os=os)
+
+_NOT_VARIABLES = frozenset(name for name in dir(builtins) if name[0] != "_") | {"oe"}
+_UNTERMINATED = ("EOL while scanning string literal", "unterminated string literal")
+
+
+def clean_context() -> dict[str, Any]:
+    return {"os": os, "bb": bb, "time": time}
+
+
+_context = clean_context()
+
+
+def get_context() -> dict[str, Any]:
+    return _context
+
+
+def set_context(ctx: dict[str, Any]) -> None:
+    """The namespace stays the same object, because the functions that are defined already live in it."""
+    if ctx is not _context:
+        _context.clear()
+        _context.update(ctx)
+
+
+@lru_cache(maxsize=1024)
+def _compile(text: str, file: str, mode: str, lineno: int) -> CodeType:
+    return compile("\n" * lineno + text, file, mode)
+
+
+def better_compile(text: str, file: str, realfile: str, mode: str = "exec", lineno: int | str = 0) -> CodeType:
+    """`lineno` is the number of lines that come before the text in `realfile`."""
+    try:
+        return _compile(text, realfile, mode, int(lineno))
+    except SyntaxError as error:
+        number = error.lineno or int(lineno) + 1
+        line = "".join(text.split("\n")[number - int(lineno) - 1 :][:1])
+        bb.error(f"{realfile}:{number}: {type(error).__name__} in Python code: {error.msg}\n{number:5} | {line}")
+        raise bb.BBHandledException(error) from None
+
+
+def better_exec(
+    code: str | CodeType,
+    context: dict[str, Any] | None,
+    text: str | None = None,
+    realfile: str = "<code>",
+    pythonexception: bool = False,
+) -> None:
+    """Reports an exception with the frames of the metadata, and raises `BBHandledException` for it."""
+    compiled = better_compile(code, realfile, realfile) if isinstance(code, str) else code
+    try:
+        exec(compiled, _context, context)
+    except Exception as error:
+        if pythonexception:
+            raise
+        report_and_raise(error, realfile)
+
+
+def report_and_raise(error: Exception, where: str) -> None:
+    if isinstance(error, (bb.BBHandledException, bb.parse.SkipRecipe, ExpansionError, bb.process.ExecutionError)):
+        raise error
+    kind = type(error)
+    name = kind.__qualname__ if kind.__module__ == "builtins" else f"{kind.__module__}.{kind.__qualname__}"
+    lines = [f"Error executing a python function in {where}:", f"{_engine.metadata_frames(error)}Exception: {name}: {error}"]
+    # A failed command's output usually holds the cause.
+    for stream in ("output", "stderr"):
+        if kind.__name__ == "CalledProcessError" and (output := getattr(error, stream, None)):
+            lines += ["Subprocess output:", output.decode(errors="replace") if isinstance(output, bytes) else output]
+    bb.error("\n".join(lines))
+    raise bb.BBHandledException(error) from None
+
+
+def simple_exec(code: str | CodeType, context: dict[str, Any] | None) -> None:
+    exec(code, _context, context)
+
+
+def better_eval(source: str | CodeType, locals: Any, extraglobals: dict[str, Any] | None = None) -> Any:
+    return eval(source, {**_context, **extraglobals} if extraglobals else _context, locals)
+
+
+class _Variables(dict[str, Any]):
+    """In inline Python, a name that Python does not know is that of a variable."""
+
+    def __missing__(self, name: str) -> Any:
+        value = None if name in _context or name in _NOT_VARIABLES else self["d"].getVar(name)
+        if value is None:
+            raise KeyError(name)
+        return value
+
+
+@lru_cache(maxsize=2048)
+def _expression(code: str, label: str) -> tuple[CodeType, bool] | None:
+    """The compiled code, and whether it has an inner scope, which sees `d` only if that is a global."""
+    try:
+        compiled = compile(code.strip(), f"Var <{label}>" if label else "<expansion>", "eval")
+    except SyntaxError as error:
+        if error.msg.startswith(_UNTERMINATED):
+            return None
+        raise
+    return compiled, any(isinstance(constant, CodeType) for constant in compiled.co_consts)
+
+
+def evaluate(handle: int, code: str, label: str) -> str | None:
+    """Runs the inline Python of the variable `label`. None means that the code ends within a string."""
+    found = _expression(code, label)
+    if found is None:
+        return None
+    d = DataSmart.of(handle)
+    return str(eval(found[0], {**_context, "d": d} if found[1] else _context, _Variables(d=d, bb=bb)))
