@@ -10,6 +10,7 @@ async function internal([kind = "", ...rest]: string[]): Promise<unknown> {
   }
   if (kind === "resident") return (await import("./cli/server/daemon.ts")).residentMain();
   if (kind === "complete") return (await import("./cli/complete.ts")).completeMain(rest);
+  if (kind === "untar") return (await import("./fetch/unpack/untar.ts")).untarMain(rest);
   if (kind === "services") return (await import("./services/main.ts")).servicesMain(rest);
   await (await import("./session/internal.ts")).internalMain([kind, ...rest]);
 }

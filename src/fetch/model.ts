@@ -79,6 +79,7 @@ export interface Caller {
   /** `bb.fatal`. */
   fatal(text: string): never;
   umask(): number;
+  isUnderPseudo(): boolean;
   /** A relative path starts at the caller's working folder. */
   absolute(path: string): string;
   makeFolder(path: string): void;

@@ -3,7 +3,8 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { run } from "./commands.ts";
 import { fetchError } from "./errors.ts";
 import type { Site } from "./model.ts";
-import { makeFolder, withScratch } from "./site.ts";
+import { withScratch } from "./site.ts";
+import { extractTar } from "./unpack/tar.ts";
 
 /** An entry of a shrinkwrap file. */
 export interface Locked {
@@ -53,9 +54,14 @@ export function lockedPackages(shrinkwrap: Locked, dev: boolean): [name: string,
 
 /** Published packages often have folders that nobody may enter, hence the delay and the chmod. */
 export function unpackPackage(site: Site, tarball: string, cwd: string): void {
-  makeFolder(site, cwd);
-  const options = ["--no-same-owner", "--force-local", "--delay-directory-restore", "--strip-components=1"];
-  run(site, ["tar", ...options, "-xzf", tarball], { cwd });
+  const options = ["--delay-directory-restore"];
+  extractTar(site, undefined, {
+    path: site.caller.absolute(tarball),
+    folder: cwd,
+    compression: "gzip",
+    strip: 1,
+    options,
+  });
   run(site, ["chmod", "-R", "+X", "."], { cwd });
 }
 

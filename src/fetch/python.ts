@@ -21,6 +21,7 @@ export function pythonCaller(ask: Ask): Caller {
     },
     fatal: (text) => ask("fatal", text),
     umask: () => (umask ??= ask<number>("umask")),
+    isUnderPseudo: () => ask("is_under_pseudo"),
     absolute: (path) => (path.startsWith("/") ? path : ask("absolute", path)),
     makeFolder: (path) => ask("make_folder", path),
     networkAllowed: () => (network ??= ask<boolean>("network_allowed")),

@@ -34,7 +34,7 @@ export class Crate extends Http<CrateSource> {
     const isTheRecipe = site.d.getVar("BP") === source.parm.name;
     const folder = isTheRecipe ? root : joinPath(root, "cargo_home/bitbake");
     site.caller.trace("unpack", isTheRecipe ? "crate-extract" : "cargo-extract", folder);
-    extractTar(site, source, { path, folder, compression: "gzip" });
+    extractTar(site, source, { path, folder, compression: "gzip", oneOfMany: true });
     if (isTheRecipe) return;
     const manifest = joinPath(folder, lastPart(path).replace(/\.crate$/, ""), ".cargo-checksum.json");
     writeFile(site, manifest, `{"files": {}, "package": "${digest(site, path, ["sha256"]).sha256}"}`);

@@ -27,7 +27,7 @@ export class GoModule extends Http {
     const [path, target] = [locate(site, source), joinPath(root, source.parm.unpackpath ?? "")];
     makeFolder(site, dirname(target));
     site.caller.trace("unpack", "file-copy", dirname(target));
-    runUnpacker(site, source, ["cp", "--", path, target]);
+    runUnpacker(site, source.url, ["cp", "--", path, target]);
     if (!target.endsWith(".zip")) return;
     const into = target.replace(/zip$/, "mod");
     const { status, stderr } = attempt(site, ["unzip", "-p", path, `${source.parm.name}/go.mod`], { into });

@@ -5,14 +5,13 @@ import { toBoolean } from "../../base/text.ts";
 import { run } from "../commands.ts";
 import { unpackError } from "../errors.ts";
 import type { Site, Source } from "../model.ts";
-import { isWithin, joinPath, lastPart } from "../paths.ts";
+import { draftOf, isWithin, joinPath, lastPart, remove } from "../paths.ts";
 import { log, makeFolder } from "../site.ts";
 import { type Compression, DECOMPRESSORS, extractTar, runUnpacker } from "./tar.ts";
 
 const TAR_ENDINGS: [RegExp, Compression | undefined][] = [
   [/\.tar$/, undefined],
-  [/\.(tgz|tar\.gz)$/, "gzip"],
-  [/\.tar\.Z$/, "compress"],
+  [/\.(tgz|tar\.gz|tar\.Z)$/, "gzip"],
   [/\.(tbz2?|tar\.bz2)$/, "bzip2"],
   [/\.(txz|tar\.xz)$/, "xz"],
   [/\.tar\.lz$/, "lzip"],
@@ -21,8 +20,8 @@ const TAR_ENDINGS: [RegExp, Compression | undefined][] = [
 ];
 const SINGLE_ENDINGS: Record<string, Compression> = {
   gz: "gzip",
-  Z: "compress",
-  z: "compress",
+  Z: "gzip",
+  z: "gzip",
   bz2: "bzip2",
   xz: "xz",
   lz: "lzip",
@@ -60,8 +59,8 @@ function extractor(site: Site, source: Source, path: string, folder: string, roo
   const compression = ending === "lzma" ? undefined : SINGLE_ENDINGS[ending];
   // BitBake puts such a file in the unpack folder itself, whatever `subdir` says, and recipes look for it there.
   if (compression)
-    return () => runUnpacker(site, source, [...DECOMPRESSORS[compression], path], { into: joinPath(root, stem) });
-  const inFolder = (argv: string[], feed?: string[]) => runUnpacker(site, source, argv, { cwd: folder, feed });
+    return () => runUnpacker(site, source.url, [...DECOMPRESSORS[compression], path], { into: joinPath(root, stem) });
+  const inFolder = (argv: string[], feed?: string[]) => runUnpacker(site, source.url, argv, { cwd: folder, feed });
   switch (ending) {
     case "7z":
       return () => inFolder(["7za", "x", "-y", path]);
@@ -77,20 +76,21 @@ function extractor(site: Site, source: Source, path: string, folder: string, roo
       };
     case "deb":
     case "ipk":
-      return () => {
-        const members = run(site, ["ar", "t", path]).split("\n");
-        const [data, suffix = ""] =
-          members.map((name) => /^data\.tar(?:\.(gz|xz|zst|bz2|lzma))?$/.exec(name)).find(Boolean) ?? [];
-        if (!data) throw unpackError("The package does not contain supported data.tar* file", source.url);
-        const decompressor = SINGLE_ENDINGS[suffix];
-        const filter = decompressor ? [`--use-compress-program=${DECOMPRESSORS[decompressor][0]}`] : [];
-        inFolder(
-          ["tar", "--no-same-owner", `--strip-components=${strip}`, ...filter, "-xpf", "-"],
-          ["ar", "p", path, data],
-        );
-      };
+      return () => extractPackage(site, source, path, folder, strip);
     default:
       return undefined;
+  }
+}
+
+function extractPackage(site: Site, source: Source, path: string, folder: string, strip: number): void {
+  const [data, ending = ""] = /^data\.tar(?:\.(gz|xz|zst|bz2|lzma))?$/m.exec(run(site, ["ar", "t", path])) ?? [];
+  if (!data) throw unpackError("The package does not contain supported data.tar* file", source.url);
+  const into = draftOf(`${folder}/${data}`);
+  try {
+    runUnpacker(site, source.url, ["ar", "p", path, data], { into });
+    extractTar(site, source, { path: into, folder, strip, compression: SINGLE_ENDINGS[ending], options: ["-p"] });
+  } finally {
+    remove(into);
   }
 }
 
@@ -100,7 +100,16 @@ function copy(site: Site, source: Source, path: string, folder: string): void {
   if (existsSync(existing) && existsSync(path) && realpathSync(existing) === realpathSync(path)) return;
   const target = joinPath(folder, source.type === "file" ? dirname(source.path.replace(/^\/+|\/+$/g, "")) : ".");
   makeFolder(site, target);
-  runUnpacker(site, source, ["cp", "--force", "--preserve=timestamps", "--recursive", "-H", "--", path, `${target}/`]);
+  runUnpacker(site, source.url, [
+    "cp",
+    "--force",
+    "--preserve=timestamps",
+    "--recursive",
+    "-H",
+    "--",
+    path,
+    `${target}/`,
+  ]);
 }
 
 function flag({ parm, url }: Source, name: string, usual: boolean): boolean {

@@ -132,6 +132,9 @@ class Caller:
         with open("/proc/self/status") as status:
             return next(int(line.split()[1], 8) for line in status if line.startswith("Umask:"))
 
+    def is_under_pseudo(self) -> bool:
+        return "pseudo" in os.environ.get("LD_PRELOAD", "") and os.environ.get("PSEUDO_DISABLED", "0") == "0"
+
     def absolute(self, path: str) -> str:
         return os.path.join(os.getcwd(), path)
 
