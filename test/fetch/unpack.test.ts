@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { Fetching } from "./support.ts";
 
-const TREE = String.raw`
+const TREE = `
 mkdir -p recipes/files in/top/shut in/top/empty; cd in/top
 echo a >plain; ln plain hard; ln -s plain near; ln -s /etc/absent far; echo b >tool; chmod 4777 tool
 long=$(printf 'long%.0s' $(seq 50)); mkdir $long; echo c >$long/$long; ln -s $long/$long to-long

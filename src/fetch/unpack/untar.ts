@@ -1,19 +1,18 @@
 /** `bunbake internal untar STRIP [tar|xz FILE]`: unpacks a file, or else its input, into the current folder. */
 import { openSync, readFileSync, readSync, writeSync } from "node:fs";
-import { extract, type Headers } from "tar-stream";
+import { extract, type Header } from "tar-stream";
 import { UserError } from "../../base/errors.ts";
 import { BEYOND_TAR_STREAM } from "./tar.ts";
 import { type Entry, Tree } from "./tree.ts";
 
 const CHUNK_BYTES = 1 << 18;
 
-type Header = Headers & { pax?: Record<string, string> | null };
-
 class Beyond extends Error {}
 
 export async function untarMain([strip, format, path = ""]: string[]): Promise<number> {
   const tree = new Tree(Number(strip));
-  const archive = extract({ filenameEncoding: "latin1", allowUnknownFormat: true });
+  // Its types leave these options out.
+  const archive = extract({ filenameEncoding: "latin1", allowUnknownFormat: true } as object);
   const ended = new Promise((resolve, reject) => archive.on("finish", () => resolve(0)).on("error", reject));
   archive.on("entry", (header, content, next) => {
     const guarded =
@@ -29,7 +28,7 @@ export async function untarMain([strip, format, path = ""]: string[]): Promise<n
       const file = begin(tree, header);
       content.on(
         "data",
-        guarded((chunk: Buffer) => file && writeAll(file.descriptor, chunk)),
+        guarded((chunk: unknown) => file && writeAll(file.descriptor, chunk as Buffer)),
       );
       content.on(
         "end",
@@ -43,9 +42,10 @@ export async function untarMain([strip, format, path = ""]: string[]): Promise<n
 
   try {
     for (const chunk of format === "xz" ? [await decompressXz(path)] : chunksOf(format ? openSync(path, "r") : 0)) {
-      if (!archive.write(chunk)) await Promise.race([ended, new Promise((resolve) => archive.once("drain", resolve))]);
+      if (!archive.write(chunk))
+        await Promise.race([ended, new Promise<void>((resolve) => archive.once("drain", resolve))]);
     }
-    archive.end();
+    archive.end(undefined);
     await ended;
     tree.finish();
     return 0;
@@ -57,7 +57,7 @@ export async function untarMain([strip, format, path = ""]: string[]): Promise<n
 }
 
 function begin(tree: Tree, header: Header): { descriptor: number; entry: Entry } | undefined {
-  const { pax, type } = header;
+  const { pax, type } = header as Header & { pax: Record<string, string> | null };
   // tar-stream decodes the names in extended headers as UTF-8, whatever they are.
   const exact = (name: string, key: string) => {
     if (!pax?.[key]) return name;
