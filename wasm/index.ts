@@ -8,7 +8,6 @@ import { draft } from "./draft";
 import { activeOverrides, replay, usesOf } from "./expand";
 import { Code } from "./facts";
 import { facetsOf } from "./fingerprint";
-import { stack } from "./frames";
 import { examine, Input } from "./inputs";
 import { distinct, expandKeys } from "./keys";
 import { nameOf, Pairs } from "./name";
@@ -158,7 +157,7 @@ export function facets(handle: i32, ignored: Atom): Vec<usize> {
   return facetsOf(storeOf(handle), ignored);
 }
 
-/** Whether inline Python is running, so that its caller may catch what is thrown. */
-export function isExpanding(): bool {
-  return changetype<usize>(stack.top.data) != 0;
+/** For when what inline Python returned may no longer hold. */
+export function forgetResults(handle: i32): void {
+  storeOf(handle).results = 0;
 }

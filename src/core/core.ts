@@ -51,6 +51,10 @@ export class Core {
     this.exports.configure(this.#features, this.#trustsPython);
   }
 
+  get isParsing(): boolean {
+    return this.#trustsPython;
+  }
+
   /** Runs a parse, in which inline Python is taken to be a function of what it reads. */
   trustingPython<Result>(parse: () => Result): Result {
     const before = this.#trustsPython;

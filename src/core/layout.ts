@@ -11,7 +11,7 @@ export type Value = string | null | [kind: number, text: string];
 export const AtomField = { length: 0, kind: 4, hash: 8, bytes: 28 } as const;
 export const FrameField = { role: 0, data: 4, label: 8, flag: 12, text: 16 } as const;
 export const Role = { expansion: 0, python: 1, overrides: 2 } as const;
-export const StatementField = { verb: 0, line: 12, name: 16 } as const;
+export const StatementField = { verb: 0, line: 12, name: 16, offset: 28 } as const;
 export const InputField = { name: 0, value: 4, depends: 8, takesExports: 12 } as const;
 export const SignatureField = { tasks: 0, exports: 4, inputs: 8 } as const;
 
@@ -114,6 +114,7 @@ export interface CoreExports {
   dropPassingStores(): void;
   restoreMethods(): void;
   forgetTraces(): void;
+  forgetResults(handle: number): void;
   depth(): number;
   frameAt(level: number): number;
   markImpure(): void;

@@ -129,7 +129,7 @@ export class CoreMemory {
 
   /** The whole state of the core. It is a view; copy it to keep it. */
   image(): Uint8Array {
-    return this.bytes.subarray(0, this.exports.heapTop());
+    return new Uint8Array(this.exports.memory.buffer, 0, this.exports.heapTop());
   }
 
   restore(image: Uint8Array): void {

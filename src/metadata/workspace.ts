@@ -21,6 +21,8 @@ export interface Settings {
   logLevel: number;
   /** Variables that the main process sets once the configuration is parsed, such as `BB_HASHSERVE`. */
   overrides: Record<string, string | null>;
+  /** Variables that are set before any file is read. */
+  presets?: Record<string, string>;
 }
 
 /** Asks for the signature file of one task. */

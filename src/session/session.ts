@@ -7,8 +7,8 @@ import type { Operations } from "../python/peer.ts";
 export interface Session extends Omit<Workspace, "variants" | "writeSignatures">, AsyncDisposable {
   /** Brings the parse cache up to date. With `only`, the workspace has those recipes and no others. */
   parseRecipes(options?: ParseOptions): Promise<Workspace>;
-  /** Parses one variant in this process. Its history is kept if `settings.tracking` is set. */
-  parseVariant(file: RecipeFile, variant: string): Variables;
+  /** Parses one variant in this process. Its history is kept if `settings.tracking` is set. `base` replaces the configuration. */
+  parseVariant(file: RecipeFile, variant: string, base?: Variables): Variables;
   /** What `bitbake -e` prints for a configuration or a variant. */
   describeEnvironment(store: Variables): string;
   /** What `bitbake-getvar` prints for one variable: its history, and then its value. */

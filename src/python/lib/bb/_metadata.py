@@ -160,3 +160,11 @@ def end_recipe(first_handle: int, object_count: int) -> None:
     DataSmart.expire(first_handle)
     del _values.objects[object_count:]
     bb.parse.siggen.postparsing_clean_cache()
+
+
+def layer_of(handle: int, path: str) -> str | None:
+    return bb.utils.get_file_layer(path, DataSmart.of(handle))
+
+
+def set_command_line(handle: int, arguments: list[str]) -> None:
+    DataSmart.of(handle).setVar("BB_CMDLINE", arguments)

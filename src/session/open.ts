@@ -1,0 +1,64 @@
+/** Opens a build folder: starts Python and parses the configuration. */
+import type { Progress, Report } from "../base/report.ts";
+import { Emitter, inclusionText } from "../core/emit.ts";
+import { filterEnvironment } from "../metadata/environment.ts";
+import { parseVariant } from "../metadata/recipe.ts";
+import type { Settings } from "../metadata/workspace.ts";
+import { startPython } from "../python/process.ts";
+import { SocketPython } from "../python/socket.ts";
+import { Engine } from "./engine.ts";
+import { parseRecipes } from "./recipes.ts";
+import type { Session } from "./session.ts";
+
+async function startEngine({ environment, cwd, logLevel }: Settings, report: Report, cleanup: DisposableStack): Promise<Engine> {
+  // Python starts up while the core does.
+  const { wire } = cleanup.use(startPython(filterEnvironment(environment), cwd, environment));
+  const engine = await Engine.create();
+  engine.reporter.target = report;
+  engine.attach(new SocketPython(wire, engine)).call("bb._metadata.forward_logs", logLevel);
+  return engine;
+}
+
+/** With `host`, the session uses that engine and its Python, such as a script's, and replaces its configuration. */
+export async function openSession(given: Settings, io: { report: Report; progress: Progress }, host?: Engine): Promise<Session> {
+  using stack = new DisposableStack();
+  const settings = { ...given, overrides: { ...given.overrides } };
+  const engine = host ?? (await startEngine(settings, io.report, stack));
+  const configurations = engine.configure(settings, "main");
+  const { python, dialect } = engine;
+  python.call("bb._metadata.set_command_line", engine.configuration("").handle, settings.commandLine);
+  const emitter = (store: { handle: number }) => new Emitter(engine.datastore(store.handle), dialect);
+  const cleanup = stack.move();
+
+  const session: Session = {
+    ...io,
+    settings,
+    dialect,
+    python,
+    configurations: configurations.stores,
+    listens: (event, mc = "") => python.call("bb._metadata.listens", engine.configuration(mc).handle, event),
+    fire: (event, args, mc = "") => python.callAsync("bb._metadata.fire", engine.configuration(mc).handle, event, args),
+    parseRecipes: (options = {}) => parseRecipes(session, engine, configurations, options, cleanup),
+    parseVariant(file, variant, base) {
+      engine.sources.forget();
+      return parseVariant(engine, base ? engine.datastore(base.handle) : engine.configuration(file.mc), file, variant);
+    },
+    describeEnvironment(store) {
+      const inclusions = inclusionText(engine.configuration("").history?.inclusions ?? []);
+      // Nothing is written while the values are shown, so inline Python can be trusted as in a parse.
+      const values = engine.core.trustingPython(() => emitter(store).environment(true));
+      return `${inclusions}\n${values}\n${emitter(store).pythonFunctions()}`;
+    },
+    describeVariable: (store, name) => emitter(store).variable(name, true).text,
+    override(values) {
+      Object.assign(settings.overrides, values);
+      for (const store of configurations.stores.values()) {
+        for (const [name, value] of Object.entries(values)) store.setVar(name, value);
+      }
+    },
+    offer: (operations) => engine.offer(operations),
+    datastore: (handle) => engine.datastore(handle),
+    [Symbol.asyncDispose]: async () => cleanup.dispose(),
+  };
+  return session;
+}
