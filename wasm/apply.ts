@@ -55,7 +55,9 @@ function resultingValue(data: Store, statement: Statement): Atom {
   if (nameOf(key).edit != Edit.None) notice(Notice.EditWithOperator, changetype<usize>(key), 0, 0, 0);
   const separator = verb == Verb.AppendWord || verb == Verb.PrependWord ? " " : "";
   const text = textOrEmpty(key, current);
-  return verb == Verb.AppendWord || verb == Verb.AppendText ? join(text, separator, written) : join(written, separator, text);
+  return verb == Verb.AppendWord || verb == Verb.AppendText
+    ? join(text, separator, written)
+    : join(written, separator, text);
 }
 
 function assign(data: Store, statement: Statement): void {

@@ -1,7 +1,7 @@
 /** Reading a datastore. Values, overrides and inline Python need each other, so they are all here. */
 import { Atom, EMPTY, FALSE, isTrue, Kind, literal, NO_ITEMS, NONE, TRUE } from "./atom";
 import { sameBytes, skipSpace, skipWord } from "./bytes";
-import { addReader, ANY_WRITE, catchUp, invalidate, Result, resultOf, THE_OVERRIDES, Uses } from "./cache";
+import { ANY_WRITE, addReader, catchUp, invalidate, Result, resultOf, THE_OVERRIDES, Uses } from "./cache";
 import { link, newVec, Vec } from "./collections";
 import { chooseAlternative, compose, holds, ownValue } from "./compose";
 import { draft, join } from "./draft";

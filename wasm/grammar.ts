@@ -72,7 +72,8 @@ function assignmentAt(script: Script, line: usize, nameStart: usize, nameEnd: us
 function assignment(script: Script, line: usize, start: usize, end: usize): bool {
   for (let at = has(Feature.WarnTightAssignments) ? start : start + 1; at < end; at++) {
     if (at > start && !isAlphanumeric(load<u8>(at - 1)) && !isAmong(load<u8>(at - 1), KEY)) return false;
-    if (!isAlphanumeric(load<u8>(at)) && load<u8>(at) != 0x5f && assignmentAt(script, line, start, at, end)) return true;
+    if (!isAlphanumeric(load<u8>(at)) && load<u8>(at) != 0x5f && assignmentAt(script, line, start, at, end))
+      return true;
   }
   return false;
 }

@@ -27,7 +27,14 @@ export function noteRename(data: Store, source: Source, key: Atom, action: Atom,
 }
 
 /** An assignment to `A:append` is part of the history of `A`, and shows the resulting text, not the `written` one. */
-export function noteAssignment(data: Store, source: Source, key: Atom, action: string, written: Atom, value: Atom): void {
+export function noteAssignment(
+  data: Store,
+  source: Source,
+  key: Atom,
+  action: string,
+  written: Atom,
+  value: Atom,
+): void {
   if (!data.isTracking) return;
   const name = nameOf(key);
   if (name.edit == Edit.None) {

@@ -1,5 +1,5 @@
 /** Operations on the set of keys: listing, renaming, and expanding the keys that hold references. */
-import { deleteVariable, addEdit, offer, putValue, setValue } from "./assign";
+import { addEdit, deleteVariable, offer, putValue, setValue } from "./assign";
 import { Atom, compareAtoms, EMPTY, Kind, literal, NONE } from "./atom";
 import { link, newVec, reversed, Vec } from "./collections";
 import { holds } from "./compose";

@@ -46,7 +46,13 @@ export function shellCommands(text: Atom, label: Atom): Atom {
 }
 
 /** Adds what an expansion met to three lists, which may repeat themselves. `contains` is as in `Code`. */
-export function gather(from: Uses | null, label: Atom, references: Vec<Atom>, calls: Vec<Atom>, contains: Vec<Atom>): void {
+export function gather(
+  from: Uses | null,
+  label: Atom,
+  references: Vec<Atom>,
+  calls: Vec<Atom>,
+  contains: Vec<Atom>,
+): void {
   for (let uses = from; uses; uses = uses!.next) {
     for (let span = uses.first; span; span = span!.next) references.push(span.inner);
     const expression = uses.second;

@@ -15,7 +15,9 @@ const TASK = literal("task");
 const DEPS = literal("deps");
 const TASK_TABLE = literal("_task_deps");
 const TEXT_ONE = literal("1");
-const GRAPH_FLAGS = itemsOf(literal("mcdepends depends rdepends deptask rdeptask recrdeptask recideptask nostamp fakeroot noexec umask"));
+const GRAPH_FLAGS = itemsOf(
+  literal("mcdepends depends rdepends deptask rdeptask recrdeptask recideptask nostamp fakeroot noexec umask"),
+);
 const SWITCHES = itemsOf(literal("nostamp fakeroot noexec"));
 
 export function asList(key: Atom, value: Atom): Atom {

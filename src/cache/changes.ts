@@ -17,13 +17,19 @@ export class ConfigurationChanges {
 
   /** `before` and `after` are facets, and `hash` gives a name's number in a read log. */
   constructor(before: Record<string, string>, after: Record<string, string>, hash: (name: string) => number) {
-    const keys = [...new Set([...Object.keys(after), ...Object.keys(before)])].filter((key) => before[key] !== after[key]);
-    if (keys.includes(EVERYTHING)) this.general = "a change to the exports, keys or Python functions of the configuration";
+    const keys = [...new Set([...Object.keys(after), ...Object.keys(before)])].filter(
+      (key) => before[key] !== after[key],
+    );
+    if (keys.includes(EVERYTHING))
+      this.general = "a change to the exports, keys or Python functions of the configuration";
     for (const key of keys.sort((a, b) => Number(a === ALL_KEYS) - Number(b === ALL_KEYS))) {
       const [name = "", condition] = key.split("\n");
       // What has a condition matters where its overrides were active, or where the parse asked for all conditions.
       const ways = condition ? [[name, ...condition.split(":")], [`${name}:*`]] : [[name]];
-      this.#changes.push({ name: name === ALL_KEYS ? "the set of variables" : name, ways: ways.map((way) => way.map(hash)) });
+      this.#changes.push({
+        name: name === ALL_KEYS ? "the set of variables" : name,
+        ways: ways.map((way) => way.map(hash)),
+      });
     }
     for (const number of this.#changes.flatMap(({ ways }) => ways.flat())) {
       this.#wanted.add(number);

@@ -2,7 +2,17 @@
  * The bulky parts of the parse cache. A pack is a run of blobs that one process has written and nobody changes. It counts
  * only once the index names it, so a pack that is left half written does no harm.
  */
-import { closeSync, fstatSync, mkdirSync, openSync, readdirSync, readSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 
 /** A pack this young may be one that another command is still writing. */

@@ -68,7 +68,8 @@ export class RecipeCache implements Disposable {
     this.writer = new PackWriter(folder);
     this.#packs = new Packs(folder);
     const stored = readSealed<Index>(join(folder, "index"));
-    const isWhole = stored && Object.entries(stored.packs).filter(([name, size]) => this.#packs.open(name) !== size).length === 0;
+    const isWhole =
+      stored && Object.entries(stored.packs).filter(([name, size]) => this.#packs.open(name) !== size).length === 0;
     this.#index = isWhole ? stored : { configurations: {}, paths: [], packs: {}, entries: {} };
     this.#paths = new Paths(this.#index.paths);
   }
@@ -112,7 +113,8 @@ export class RecipeCache implements Disposable {
     hash: (name: string) => number,
   ): Map<RecipeFile, string> {
     const edits = new Map([...states].map(([mc, state]) => [mc, this.#compare(mc, state, hash)]));
-    for (const mc of Object.keys(this.#index.configurations)) if (!states.has(mc)) delete this.#index.configurations[mc];
+    for (const mc of Object.keys(this.#index.configurations))
+      if (!states.has(mc)) delete this.#index.configurations[mc];
     const changed = this.#paths.check();
     if (changed.size > 0) this.#watchedIds = new Set();
 
@@ -169,7 +171,13 @@ export class RecipeCache implements Disposable {
     for (const [name, , length] of this.#blobs()) used.set(name, (used.get(name) ?? 0) + length);
     const old = [...used].filter(([name]) => name in this.#index.packs).sort(([, a], [, b]) => b - a);
     const isCrowded = old.length > PACK_LIMIT;
-    const doomed = new Set(old.filter(([name, size], rank) => size * 2 < (this.#index.packs[name] ?? 0) || (isCrowded && rank >= PACK_LIMIT / 2)).map(([name]) => name));
+    const doomed = new Set(
+      old
+        .filter(
+          ([name, size], rank) => size * 2 < (this.#index.packs[name] ?? 0) || (isCrowded && rank >= PACK_LIMIT / 2),
+        )
+        .map(([name]) => name),
+    );
     for (const blob of doomed.size > 0 ? this.#blobs() : []) {
       const bytes = doomed.has(blob[0]) && this.#packs.read(blob);
       if (bytes) Object.assign(blob, this.writer.add(bytes));
@@ -182,7 +190,12 @@ export class RecipeCache implements Disposable {
     const names = new Set(this.#blobs().map(([name]) => name));
     const packs = Object.fromEntries([...names].map((name) => [name, this.#packs.open(name)]));
     const { configurations } = this.#index;
-    writeSealed(join(this.folder, "index"), { configurations, paths: this.#paths.list(this.#watchedIds), packs, entries: this.#entries });
+    writeSealed(join(this.folder, "index"), {
+      configurations,
+      paths: this.#paths.list(this.#watchedIds),
+      packs,
+      entries: this.#entries,
+    });
     this.#packs.sweep(names);
   }
 

@@ -17,7 +17,9 @@ export function readSealed<Content>(path: string): Content | undefined {
   try {
     const bytes = readFileSync(path);
     const start = bytes.indexOf(10) + 1;
-    return bytes.toString("latin1", 0, start) === header(bytes.subarray(start)) ? JSON.parse(bytes.toString("utf8", start)) : undefined;
+    return bytes.toString("latin1", 0, start) === header(bytes.subarray(start))
+      ? JSON.parse(bytes.toString("utf8", start))
+      : undefined;
   } catch {
     return undefined;
   }

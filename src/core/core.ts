@@ -8,7 +8,14 @@ import { type Interpreter, PythonError } from "../python/peer.ts";
 import { ENGINE, History, type Origin } from "./history.ts";
 import { type Atom, type CoreExports, FEATURES, FrameField, Kind, Role, Source, type Value } from "./layout.ts";
 import { CoreMemory } from "./memory.ts";
-import { type Argument, describeNotice, describeProblem, OBSOLETE_VARIABLES, SHELL_SYNTAX, TOO_DEEP } from "./problems.ts";
+import {
+  type Argument,
+  describeNotice,
+  describeProblem,
+  OBSOLETE_VARIABLES,
+  SHELL_SYNTAX,
+  TOO_DEEP,
+} from "./problems.ts";
 
 /** What Python code refers to. `contains` has a variable and an item in turn. */
 export type CodeFindings = [references: string[], calls: string[], contains: string[]];
@@ -137,7 +144,8 @@ export class Core {
   #abort(cause: unknown, count = 0, isTooDeep = false): never {
     const frames = this.#unwind(count);
     const [innermost] = frames;
-    const isWrapped = typeof cause === "string" || (cause instanceof PythonError && !PASSED_ON.some((type) => cause.is(type)));
+    const isWrapped =
+      typeof cause === "string" || (cause instanceof PythonError && !PASSED_ON.some((type) => cause.is(type)));
     if (!innermost || !isWrapped) throw typeof cause === "string" ? new UserError(cause, this.place) : cause;
 
     let chain = frames.map(({ name }) => name).filter(Boolean);
@@ -148,7 +156,11 @@ export class Core {
       reason = `these variables refer to each other in a cycle: ${cycle.join(" -> ")}`;
       chain = [...new Set(chain)];
     }
-    const place = frames.values().map(({ variable, handle }) => this.host.locate(variable, handle)).find(Boolean) ?? this.place;
+    const place =
+      frames
+        .values()
+        .map(({ variable, handle }) => this.host.locate(variable, handle))
+        .find(Boolean) ?? this.place;
     const where = place ? describePlace(place) : null;
     this.host.python.call("bb.data_smart.fail_expansion", reason, innermost.name, innermost.text, chain, where);
     throw cause;
@@ -189,14 +201,20 @@ export class Core {
   }
 
   /** See wasm/host.ts. */
-  #imports(): WebAssembly.ModuleImports {
+  #imports() {
     const { host, histories } = this;
     const text = (atom: Atom) => this.memory.text(atom);
     const value = (atom: Atom) => this.memory.value(atom);
     return {
       fail: (problem: number, a: number, b: number) => this.#fail(problem, a, b),
       notice: this.#guarded((notice: number, a: Atom, b: Atom, c: Atom, d: Atom) => {
-        const message = describeNotice(notice, this.#argument(a), this.#argument(b), this.#argument(c), this.#argument(d));
+        const message = describeNotice(
+          notice,
+          this.#argument(a),
+          this.#argument(b),
+          this.#argument(c),
+          this.#argument(d),
+        );
         host.report(this.place ? { ...message, text: `${describePlace(this.place)}: ${message.text}` } : message);
       }),
       evaluate: (handle: number, code: Atom, label: Atom) => this.#evaluate(handle, code, label),
@@ -215,7 +233,9 @@ export class Core {
       applyFilter: this.#guarded((input: Atom, filter: Atom) =>
         this.memory.atomOf(host.python.call<Value>("bb.data_smart.apply_filter", value(input), text(filter))),
       ),
-      describe: this.#guarded((atom: Atom, isFalseEmpty: number) => this.memory.atom(this.describe(value(atom), !!isFalseEmpty))),
+      describe: this.#guarded((atom: Atom, isFalseEmpty: number) =>
+        this.memory.atom(this.describe(value(atom), !!isFalseEmpty)),
+      ),
       force: this.#guarded((handle: number, deferred: Atom) => host.force(handle, text(deferred))),
       direct: (handle: number, verb: number, argument: Atom, file: Atom, line: number) =>
         host.direct(handle, verb, text(argument), { file: text(file), line }),

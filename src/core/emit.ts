@@ -25,7 +25,9 @@ function exportCandidates({ core }: Datastore): string[] {
 }
 
 export function exportedNames(store: Datastore): string[] {
-  return exportCandidates(store).filter((name) => flagSaysYes(store, name, "export") && !flagSaysYes(store, name, "unexport"));
+  return exportCandidates(store).filter(
+    (name) => flagSaysYes(store, name, "export") && !flagSaysYes(store, name, "unexport"),
+  );
 }
 
 /** A variable's own changes, and then those of its alternatives, whether they apply or not. */
@@ -142,7 +144,8 @@ export class Emitter {
     const { store } = this;
     const { exports, memory } = store.core;
     const variables = exportCandidates(store).filter((key) => !store.hasFlag(key, "func"));
-    const commands = (key: string) => memory.items(exports.shellCommands(memory.atom(store.getVar(key) ?? ""), memory.atom(key)));
+    const commands = (key: string) =>
+      memory.items(exports.shellCommands(memory.atom(store.getVar(key) ?? ""), memory.atom(key)));
     const functions = this.#reach(name, commands, (key) => store.hasFlag(key, "func") && !store.hasFlag(key, "python"));
     const settings = variables.map((key) => this.variable(key, false).text);
     return [...settings, "\n", ...functions.map((key) => this.#paragraph(key, false))].join("");
@@ -151,8 +154,14 @@ export class Emitter {
   /** The record of what a Python function runs. It is for reading, not for running. */
   pythonScript(name: string, calls: (code: string, name: string) => string[]): string {
     const body = (key: string) => this.store.getVar(key, false) ?? "";
-    const functions = this.#reach(name, (key) => calls(body(key), key), (key) => isPythonFunction(this.store, key));
-    const sources = functions.map((key) => (body(key).startsWith("def") ? body(key) : `def ${key}(d):\n${body(key)}`).trim());
+    const functions = this.#reach(
+      name,
+      (key) => calls(body(key), key),
+      (key) => isPythonFunction(this.store, key),
+    );
+    const sources = functions.map((key) =>
+      (body(key).startsWith("def") ? body(key) : `def ${key}(d):\n${body(key)}`).trim(),
+    );
     sources.splice(1, 0, `${name}(d)`);
     return sources.map((source) => `${source}\n\n`).join("");
   }

@@ -80,7 +80,8 @@ export class CoreMemory {
     if (known !== undefined) return known;
     const start = atom + AtomField.bytes;
     let text = this.#bytes.toString("utf8", start, start + length);
-    if (text.length !== length && text.includes("\ufffd")) text = decodeLoosely(this.#bytes.subarray(start, start + length));
+    if (text.length !== length && text.includes("\ufffd"))
+      text = decodeLoosely(this.#bytes.subarray(start, start + length));
     if (length <= SHORT) this.#texts.set(atom, text);
     return text;
   }

@@ -45,14 +45,23 @@ const PROBLEMS: [Severity, Wording, hint?: (text: string) => string | undefined]
   ["fatal", (entry) => `BB_HASH_CODEPARSER_VALS has "${entry.text}", which is not NAME=VALUE`],
   [
     "fatal",
-    (name, called) => `EXPORT_FUNCTIONS would call ${called.text}, but a shell function's name cannot hold the dash of ${name.text}`,
+    (name, called) =>
+      `EXPORT_FUNCTIONS would call ${called.text}, but a shell function's name cannot hold the dash of ${name.text}`,
   ],
   ["parse", (line) => `unparsed line: '${clip(line.text)}'`, unparsedHint],
   ["parse", (line) => `Empty variable name in assignment: '${clip(line.text)}'`],
-  ["parse", (name) => `Unparsed lines from unclosed function ${name.text}`, () => "a function ends with a } in the first column"],
+  [
+    "parse",
+    (name) => `Unparsed lines from unclosed function ${name.text}`,
+    () => "a function ends with a } in the first column",
+  ],
   ["parse", (line) => `Unparsed lines: the file ends after a backslash in '${clip(line.text)}'`],
   ["fatal", () => "a comment cannot stand within a value that backslashes continue"],
-  ["fatal", () => "this comment ends with a backslash, but the next line is no comment", () => "comment out all of it, or drop the backslash"],
+  [
+    "fatal",
+    () => "this comment ends with a backslash, but the next line is no comment",
+    () => "comment out all of it, or drop the backslash",
+  ],
   ["parse", (text) => `a task's name cannot hold an override keyword: addtask ${text.text}`],
   ["fatal", () => "a datastore is used after the parse of its recipe has ended"],
 ];
@@ -75,7 +84,11 @@ const NOTICES: [level: number, Wording][] = [
       `Variable ${name.text} ${fate.text.includes(" ") ? "" : "has been renamed to "}${fate.text}` +
       (key.text === name.text ? "" : ` (referenced as: ${key.text})`),
   ],
-  [Level.warning, (key, value, to, lost) => `Variable key ${key.text} (${value.text}) replaces original key ${to.text} (${lost.text}).`],
+  [
+    Level.warning,
+    (key, value, to, lost) =>
+      `Variable key ${key.text} (${value.text}) replaces original key ${to.text} (${lost.text}).`,
+  ],
   [Level.warning, (key) => `renameVar is asked to rename ${key.text} to itself`],
   [Level.warning, (key) => `getVarFlag is asked for a flag of ${key.text} with no name`],
   [Level.warning, () => "python should use 4 spaces indentation, but this line has a tab"],
@@ -83,7 +96,10 @@ const NOTICES: [level: number, Wording][] = [
   [Level.warning, (key) => `${key.text} with +=, =+, .= or =. is not a recommended operator combination; use =`],
   [Level.warning, (text) => `addtask ignored: "${text.text}"`],
   [Level.warning, (word) => `addtask contained multiple '${word.text}' keywords, only one is supported`],
-  [Level.warning, (task, flag) => `${task.text}[${flag.text}] is set to something other than "1", and still counts as set`],
+  [
+    Level.warning,
+    (task, flag) => `${task.text}[${flag.text}] is set to something other than "1", and still counts as set`,
+  ],
 ];
 
 export function describeNotice(notice: number, ...args: Parameters<Wording>): { level: number; text: string } {

@@ -98,7 +98,11 @@ export class Signature {
     if (!fragments) {
       const name = JSON.stringify(this.#name(input));
       const [depends, value] = this.#describe(input);
-      fragments = { name, depends: `${name}:{"_set_object":${JSON.stringify(depends)}}`, value: `${name}:${this.#json(value)}` };
+      fragments = {
+        name,
+        depends: `${name}:{"_set_object":${JSON.stringify(depends)}}`,
+        value: `${name}:${this.#json(value)}`,
+      };
       this.#fragments.set(input, fragments);
     }
     return fragments;

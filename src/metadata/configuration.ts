@@ -42,7 +42,8 @@ export function detectSeries(parser: Parser, { cwd, environment, prefiles }: Sta
         inheritEnvironment(store, approvedEnvironment(environment));
         for (const file of prefiles) parser.reader.read(store, file, true);
         const layerList = findLayerList(store.getVar("BBPATH"), cwd);
-        if (layerList) names = coreNames(listedLayers(parser, store, layerList).map((layer) => parser.sources.absolute(layer)));
+        if (layerList)
+          names = coreNames(listedLayers(parser, store, layerList).map((layer) => parser.sources.absolute(layer)));
       },
     );
   } catch {
@@ -52,7 +53,10 @@ export function detectSeries(parser: Parser, { cwd, environment, prefiles }: Sta
   const series = chooseSeries(names, environment.BUNBAKE_SERIES);
   if (names.length > 0 && !names.includes(series) && !environment.BUNBAKE_SERIES) {
     const text = `The core layer is of the series ${names.join(" ")}, but only ${SERIES.join(" and ")} are supported`;
-    parser.report({ level: Level.warning, text: `${text}. It is read as ${series}, and task hashes may differ from BitBake's.` });
+    parser.report({
+      level: Level.warning,
+      text: `${text}. It is read as ${series}, and task hashes may differ from BitBake's.`,
+    });
   }
   return series;
 }
@@ -76,13 +80,16 @@ function readConfiguration(parser: Parser, settings: Settings, store: Datastore,
   const layerList = findLayerList(store.getVar("BBPATH"), settings.cwd);
   if (layerList) readLayerFiles(parser, store, layerList);
   if (!store.getVar("BBPATH")) {
-    const hint = layerList ? undefined : `there is no conf/bblayers.conf in ${settings.cwd} or above it; is this a build folder?`;
+    const hint = layerList
+      ? undefined
+      : `there is no conf/bblayers.conf in ${settings.cwd} or above it; is this a build folder?`;
     throw new UserError("The BBPATH variable is not set", undefined, hint);
   }
   if (!store.getVar("TOPDIR")) store.setVar("TOPDIR", settings.cwd);
   if (!store.getVar("BB_CACHEDIR")) store.setVar("BB_CACHEDIR", "${TOPDIR}/cache");
   for (const file of ["conf/bitbake.conf", ...settings.postfiles]) reader.read(store, file, true);
-  for (const name of ["base", ...words(store.getVar("INHERIT"))]) reader.inherit(store, name, { file: "configuration INHERITs", line: 0 });
+  for (const name of ["base", ...words(store.getVar("INHERIT"))])
+    reader.inherit(store, name, { file: "configuration INHERITs", line: 0 });
   python.call("bb._metadata.register_handlers", store.handle);
   noteIncluded(parser, store);
   return store;
@@ -118,7 +125,8 @@ export function loadConfigurations(parser: Parser, settings: Settings, role: Rol
     core.exports.forgetResults(config.handle);
     announce(config);
     if (String(config.value("BB_INVALIDCONF")) !== String(TRUE)) break;
-    if (round > REPARSE_LIMIT) throw new UserError(`a handler of ConfigParsed has set BB_INVALIDCONF ${REPARSE_LIMIT} times over`);
+    if (round > REPARSE_LIMIT)
+      throw new UserError(`a handler of ConfigParsed has set BB_INVALIDCONF ${REPARSE_LIMIT} times over`);
     config.setVar("BB_INVALIDCONF", FALSE);
     sources.forget();
     config = parse("");
@@ -127,11 +135,16 @@ export function loadConfigurations(parser: Parser, settings: Settings, role: Rol
 
   const stores = new Map([["", config]]);
   for (const mc of words(config.getVar("BBMULTICONFIG"))) {
-    if (/^\d/.test(mc)) throw new UserError(`Multiconfig name '${mc}' is invalid as multiconfigs cannot start with a digit`);
+    if (/^\d/.test(mc))
+      throw new UserError(`Multiconfig name '${mc}' is invalid as multiconfigs cannot start with a digit`);
     stores.set(mc, parse(mc));
     announce(stores.get(mc) as Datastore);
   }
-  if (stores.size > 1) python.call("bb._metadata.fire_multiconfig_parsed", [...stores].map(([mc, { handle }]) => [mc, handle]));
+  if (stores.size > 1)
+    python.call(
+      "bb._metadata.fire_multiconfig_parsed",
+      [...stores].map(([mc, { handle }]) => [mc, handle]),
+    );
   refuseObsolete(parser, config);
   for (const store of stores.values()) {
     core.exports.sealFiles(store.handle);

@@ -30,7 +30,9 @@ export function stampOf(path: string): string | undefined {
     const status = statSync(path, { throwIfNoEntry: false });
     if (!status) return undefined;
     const { ctimeMs, mtimeMs, size, ino } = status;
-    return Math.abs(Date.now() - ctimeMs) < SETTLING_MS ? "" : `${ctimeMs} ${mtimeMs === ctimeMs ? "" : mtimeMs} ${size} ${ino}`;
+    return Math.abs(Date.now() - ctimeMs) < SETTLING_MS
+      ? ""
+      : `${ctimeMs} ${mtimeMs === ctimeMs ? "" : mtimeMs} ${size} ${ino}`;
   } catch {
     return undefined;
   }

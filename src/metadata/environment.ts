@@ -26,13 +26,16 @@ export function filterEnvironment(environment: Environment): Environment {
 export function refuseObsoleteEnvironment(environment: Environment): void {
   for (const [name, fate] of Object.entries(OBSOLETE_VARIABLES)) {
     if (!(name in environment)) continue;
-    throw new UserError(`Shell environment variable ${name} ${fate.includes(" ") ? "" : "has been renamed to "}${fate}`);
+    throw new UserError(
+      `Shell environment variable ${name} ${fate.includes(" ") ? "" : "has been renamed to "}${fate}`,
+    );
   }
 }
 
 export function inheritEnvironment(store: Datastore, environment: Environment): void {
   for (const [name, value] of Object.entries(environment)) {
     store.from({ ...ENGINE, op: "from env" }, () => store.setVar(name, value));
-    if (EXPORTED.includes(name)) store.from({ ...ENGINE, op: "auto env export" }, () => store.setVarFlag(name, "export", TRUE));
+    if (EXPORTED.includes(name))
+      store.from({ ...ENGINE, op: "auto env export" }, () => store.setVarFlag(name, "export", TRUE));
   }
 }

@@ -10,13 +10,28 @@ import { ParseFailure } from "../core/problems.ts";
 import type { Parser } from "./parser.ts";
 import { joinPath } from "./sources.ts";
 
-function setBuiltin(store: Datastore, list: string, fragment: string, variable: string, value: string, place: Place): void {
+function setBuiltin(
+  store: Datastore,
+  list: string,
+  fragment: string,
+  variable: string,
+  value: string,
+  place: Place,
+): void {
   if (store.value(variable, Read.expanded + Read.noWeakDefault) !== null) {
     const hint = `remove the assignment, or run: bitbake-config-build disable-fragment ${fragment}`;
-    throw new UserError(`A builtin fragment '${fragment}' is used while ${variable} has already got an assignment.`, place, hint);
+    throw new UserError(
+      `A builtin fragment '${fragment}' is used while ${variable} has already got an assignment.`,
+      place,
+      hint,
+    );
   }
-  const cause = store.history?.of(list).findLast(({ op, detail }) => /^(set|append)$/.test(op) && String(detail).includes(fragment));
-  const origin = cause ? { file: cause.file, line: cause.line, detail: `${value} (${list} contains "${fragment}")` } : ENGINE;
+  const cause = store.history
+    ?.of(list)
+    .findLast(({ op, detail }) => /^(set|append)$/.test(op) && String(detail).includes(fragment));
+  const origin = cause
+    ? { file: cause.file, line: cause.line, detail: `${value} (${list} contains "${fragment}")` }
+    : ENGINE;
   store.from(origin, () => store.perform(Request.setParsing, variable, value));
 }
 
@@ -34,21 +49,27 @@ export function addFragments({ python, reader, report }: Parser, store: Datastor
   for (const kind of builtins.keys()) {
     const rivals = fragments.filter((fragment) => fragment.startsWith(`${kind}/`));
     if (rivals.length < 2) continue;
-    report({ level: Level.warning, text: `Multiple builtin fragments are enabled for ${kind} via variable ${list}: ${rivals.join(" ")}` });
+    report({
+      level: Level.warning,
+      text: `Multiple builtin fragments are enabled for ${kind} via variable ${list}: ${rivals.join(" ")}`,
+    });
   }
 
   for (const fragment of fragments) {
     const [, owner, name] = /^([^/]*)\/(.*)$/.exec(fragment) ?? [];
-    if (owner === undefined || name === undefined) throw new UserError(`${list} has '${fragment}', which is not LAYER/NAME`, place);
+    if (owner === undefined || name === undefined)
+      throw new UserError(`${list} has '${fragment}', which is not LAYER/NAME`, place);
     const variable = builtins.get(owner);
     if (variable) {
       setBuiltin(store, list, fragment, variable, name, place);
       continue;
     }
     const relative = store.expand(`${parts.join(" ")}/${name}.conf`);
-    const isWanted = (path: string) => existsSync(path) && python.call("bb._metadata.layer_of", store.handle, path) === owner;
+    const isWanted = (path: string) =>
+      existsSync(path) && python.call("bb._metadata.layer_of", store.handle, path) === owner;
     const path = layers.map((layer) => joinPath(layer, relative)).find(isWanted);
-    if (!path) throw new UserError(`Could not find fragment ${fragment} in enabled layers:\n\t${layers.join("\n\t")}`, place);
+    if (!path)
+      throw new UserError(`Could not find fragment ${fragment} in enabled layers:\n\t${layers.join("\n\t")}`, place);
     reader.include(store, path, place, true);
     for (const description of descriptions) {
       store.setVarFlag(description, fragment, store.getVar(description));

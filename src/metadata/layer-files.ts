@@ -24,20 +24,32 @@ function addDynamicFiles(store: Datastore, collections: readonly string[]): void
   for (const entry of words(store.getVar("BBFILES_DYNAMIC"))) {
     const [, negation, collection, pattern] = /^(!?)([^:]+):(.*)$/.exec(entry) ?? [];
     if (!collection) {
-      throw new UserError(`BBFILES_DYNAMIC entries must be of the form {!}<collection name>:<filename pattern>, not: ${entry}`);
+      throw new UserError(
+        `BBFILES_DYNAMIC entries must be of the form {!}<collection name>:<filename pattern>, not: ${entry}`,
+      );
     }
     if (collections.includes(collection) === !negation) store.perform(Request.append, "BBFILES", ` ${pattern}`);
   }
 }
 
-function checkSeries({ report }: Parser, collections: string[], compatible: Map<string, string[]>, core: string[]): void {
+function checkSeries(
+  { report }: Parser,
+  collections: string[],
+  compatible: Map<string, string[]>,
+  core: string[],
+): void {
   for (const [index, name] of collections.entries()) {
     if (collections.indexOf(name) < index) {
-      throw new UserError(`Found duplicated BBFILE_COLLECTIONS '${name}', check bblayers.conf or layer.conf to fix it.`);
+      throw new UserError(
+        `Found duplicated BBFILE_COLLECTIONS '${name}', check bblayers.conf or layer.conf to fix it.`,
+      );
     }
     const own = compatible.get(name);
     if (!own) {
-      report({ level: Level.warning, text: `Layer ${name} should set LAYERSERIES_COMPAT_${name} in its conf/layer.conf, to name the series that it works with` });
+      report({
+        level: Level.warning,
+        text: `Layer ${name} should set LAYERSERIES_COMPAT_${name} in its conf/layer.conf, to name the series that it works with`,
+      });
     } else if (core.length === 0) {
       throw new UserError(`No core layer found to work with layer '${name}'. Missing entry in bblayers.conf?`);
     } else if (!own.some((series) => core.includes(series))) {
@@ -53,7 +65,8 @@ export function readLayerFiles(parser: Parser, store: Datastore, layerList: stri
   if (!store.getVar("BB_CACHEDIR")) store.setVar("BB_CACHEDIR", "${TOPDIR}/cache");
   if (layers.length === 0) throw new UserError("BBLAYERS names no layer", place);
   const missing = layers.filter((layer) => !isFolder(parser.sources.absolute(layer)));
-  if (missing.length > 0) throw new UserError(`The following layer directories do not exist:\n   ${missing.join("\n   ")}`, place);
+  if (missing.length > 0)
+    throw new UserError(`The following layer directories do not exist:\n   ${missing.join("\n   ")}`, place);
 
   // The series are taken out of the datastore as they appear, so that no layer can claim them by reference.
   const compatible = new Map<string, string[]>();

@@ -1,8 +1,8 @@
 /** The layers' Python libraries of `addpylib`, and what Python code in general refers to. */
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { isFolder } from "../base/glob.ts";
 import { type Place, UserError } from "../base/errors.ts";
+import { isFolder } from "../base/glob.ts";
 import { words } from "../base/text.ts";
 import type { CodeCache } from "../cache/code.ts";
 import type { CodeFindings, Core } from "../core/core.ts";
@@ -33,7 +33,11 @@ export interface LibraryState {
 
 function findingsOf({ references, execs, contains }: Scanned, excluded: string[] = []): CodeFindings {
   const kept = (names: string[]) => names.filter((name) => !excluded.includes(name));
-  return [kept(references), kept(execs), Object.entries(contains).flatMap(([name, items]) => items.flatMap((item) => [name, item]))];
+  return [
+    kept(references),
+    kept(execs),
+    Object.entries(contains).flatMap(([name, items]) => items.flatMap((item) => [name, item])),
+  ];
 }
 
 function sourceFiles({ folder, namespace }: Library): string[] {
@@ -61,7 +65,11 @@ export class Libraries {
       modules = this.context.python.call("bb._metadata.add_library", folder, namespace, globals);
     } catch (error) {
       if (!(error instanceof PythonError) || error.is("bb.BBHandledException")) throw error;
-      throw new UserError(`cannot import ${namespace} from ${folder}: ${error.message}`, place, error.traceback.trimEnd());
+      throw new UserError(
+        `cannot import ${namespace} from ${folder}: ${error.message}`,
+        place,
+        error.traceback.trimEnd(),
+      );
     }
     const { added } = this.state;
     if (added.some((known) => known.folder === folder && known.namespace === namespace)) return;
@@ -71,7 +79,9 @@ export class Libraries {
   /** Changes with any source file of any library. */
   get digest(): string {
     if (this.state.digest === undefined) {
-      const hashes = this.state.added.flatMap(sourceFiles).map((path) => `${path} ${Bun.hash.xxHash3(readFileSync(path))}`);
+      const hashes = this.state.added
+        .flatMap(sourceFiles)
+        .map((path) => `${path} ${Bun.hash.xxHash3(readFileSync(path))}`);
       this.state.digest = Bun.hash.xxHash3(JSON.stringify([this.state.added, hashes])).toString(36);
     }
     return this.state.digest;
@@ -82,7 +92,8 @@ export class Libraries {
     if (this.state.areDefined) return;
     const { core, python, dialect } = this.context;
     const modules = this.state.added.flatMap((library) => library.modules);
-    const scan = () => python.call<Record<string, Scanned & { value: string }>>("bb.codeparser.library_functions", modules);
+    const scan = () =>
+      python.call<Record<string, Scanned & { value: string }>>("bb.codeparser.library_functions", modules);
     const functions = modules.length > 0 ? this.cache.remember(`libraries ${dialect.series} ${this.digest}`, scan) : {};
     for (const [name, scanned] of Object.entries(functions)) {
       const code = core.newCode(findingsOf(scanned, words(config?.getVarFlag(name, "vardepsexclude"))));

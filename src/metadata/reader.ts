@@ -103,25 +103,37 @@ export class Reader {
     const [name = ""] = names;
     const along = name.startsWith("/") ? [] : (store.getVar("BBPATH") ?? "").split(":");
     const folders = [...(first === undefined ? [] : [first]), ...along];
-    const neighbours = names.flatMap((each) => ["", ...folders].flatMap((folder) => namesIn(dirname(joinPath(folder, each)))));
+    const neighbours = names.flatMap((each) =>
+      ["", ...folders].flatMap((folder) => namesIn(dirname(joinPath(folder, each)))),
+    );
     const [similar] = closeMatches(basename(name), new Set(neighbours));
-    const searched = along.length > 0 ? `searched ${first ? `${first} and ` : ""}${along.length} folders of BBPATH` : "";
+    const searched =
+      along.length > 0 ? `searched ${first ? `${first} and ` : ""}${along.length} folders of BBPATH` : "";
     return [searched, similar && `did you mean ${similar}?`].filter(Boolean).join("; ") || undefined;
   }
 
   include(store: Datastore, names: string, from: Place, isRequired: boolean): void {
     for (const name of words(store.expand(names))) {
       if (name === from.file) continue;
-      if (!KINDS.includes(extname(name))) throw new ParseFailure(`${name} is not a BitBake file; those end in ${KINDS.join(", ")}`, from);
+      if (!KINDS.includes(extname(name)))
+        throw new ParseFailure(`${name} is not a BitBake file; those end in ${KINDS.join(", ")}`, from);
       const folder = from.file.includes("/") ? dirname(from.file) : "";
       const { path, isRepeat } = this.sources.find(store, name, folder);
       if (!path) {
-        if (isRequired) throw new ParseFailure(`Could not include required file ${name}`, from, this.#searched(store, [name], folder));
+        if (isRequired)
+          throw new ParseFailure(
+            `Could not include required file ${name}`,
+            from,
+            this.#searched(store, [name], folder),
+          );
         store.history?.including(name, () => {});
         continue;
       }
       if (isRepeat && !this.#open.includes(path)) {
-        this.context.report({ level: Level.warning, text: `Duplicate inclusion for ${path} in ${store.getVar("FILE")}` });
+        this.context.report({
+          level: Level.warning,
+          text: `Duplicate inclusion for ${path} in ${store.getVar("FILE")}`,
+        });
       }
       this.#apply(store, path, path, true);
     }
@@ -129,7 +141,8 @@ export class Reader {
 
   includeAll(store: Datastore, name: string, from: Place): void {
     const expanded = store.expand(name);
-    for (const folder of (store.getVar("BBPATH") ?? "").split(":")) this.include(store, joinPath(folder, expanded), from, false);
+    for (const folder of (store.getVar("BBPATH") ?? "").split(":"))
+      this.include(store, joinPath(folder, expanded), from, false);
   }
 
   inherit(store: Datastore, names: string, from: Place, isDeferred = false): void {
@@ -144,7 +157,8 @@ export class Reader {
       const candidates = isPath ? [name] : [`classes-${kind}/${name}.bbclass`, `classes/${name}.bbclass`];
       let path: string | undefined;
       for (const candidate of candidates) path ??= this.sources.find(store, candidate).path;
-      if (!path) throw new ParseFailure(`Could not inherit file ${candidates.at(-1)}`, from, this.#searched(store, candidates));
+      if (!path)
+        throw new ParseFailure(`Could not inherit file ${candidates.at(-1)}`, from, this.#searched(store, candidates));
       if (!store.hasItem(INHERITED, path)) this.#apply(store, path, path, true);
     }
   }

@@ -13,7 +13,9 @@ export type Variants = Map<string, Datastore>;
 
 /** The value of `BBINCLUDED`: every path that the parse tried. */
 export function includedFiles({ sources }: Parser, handle: number): string {
-  return [...sources.triedPaths(handle, true), ...sources.triedPaths(handle, false)].map((path) => resolve(path)).join(" ");
+  return [...sources.triedPaths(handle, true), ...sources.triedPaths(handle, false)]
+    .map((path) => resolve(path))
+    .join(" ");
 }
 
 /** The text is long and seldom read, so it is put together only then. */
@@ -47,7 +49,9 @@ export function conclude(parser: Parser, store: Datastore): void {
   noteIncluded(parser, store);
   const has = (name: string) => isTruthy(store.value(name));
   if (has("__BBAUTOREV_SEEN") && has("__BBSRCREV_SEEN") && !has("__BBAUTOREV_ACTED_UPON")) {
-    throw new UserError("AUTOREV/SRCPV set too late for the fetcher to work properly; set the variables earlier in parsing");
+    throw new UserError(
+      "AUTOREV/SRCPV set too late for the fetcher to work properly; set the variables earlier in parsing",
+    );
   }
 }
 
@@ -66,7 +70,12 @@ function finaliseOrSkip(parser: Parser, store: Datastore, path: string, variant:
 }
 
 /** Reads a recipe into `store`. The recipe itself is always finalised, because that decides its `BBCLASSEXTEND`. */
-export function readRecipe(parser: Parser, store: Datastore, path: string, isWanted: (variant: string) => boolean): Variants {
+export function readRecipe(
+  parser: Parser,
+  store: Datastore,
+  path: string,
+  isWanted: (variant: string) => boolean,
+): Variants {
   const { reader } = parser;
   if (!reader.read(store, path, false)) return new Map([["", store]]);
   for (const append of words(store.getVar("__BBAPPEND"))) reader.read(store, append, true);
@@ -107,7 +116,8 @@ export function parseRecipe(parser: Parser, config: Datastore, file: RecipeFile,
 /** One variant, to be used after the parse, when the files that its Python looks at may change. */
 export function parseVariant(parser: Parser, config: Datastore, file: RecipeFile, variant: string): Datastore {
   const store = parseRecipe(parser, config, file, [variant]).get(variant);
-  if (!store) throw new UserError(`the recipe has no variant '${variant}' in its BBCLASSEXTEND`, { file: file.path, line: 0 });
+  if (!store)
+    throw new UserError(`the recipe has no variant '${variant}' in its BBCLASSEXTEND`, { file: file.path, line: 0 });
   parser.core.exports.forgetResults(store.handle);
   return store;
 }

@@ -6,7 +6,8 @@ import { words } from "../base/text.ts";
 import { SERIES, type Series } from "../dialect/series.ts";
 
 /** The releases of OE-Core after scarthgap are nearer to wrynose, and so is any that has no name yet. */
-const UP_TO_SCARTHGAP = /^(sumo|thud|warrior|zeus|dunfell|gatesgarth|hardknott|honister|kirkstone|langdale|mickledore|nanbield|scarthgap)$/;
+const UP_TO_SCARTHGAP =
+  /^(sumo|thud|warrior|zeus|dunfell|gatesgarth|hardknott|honister|kirkstone|langdale|mickledore|nanbield|scarthgap)$/;
 
 export function findLayerList(searchPath: string | null | undefined, cwd: string): string | undefined {
   const folders = searchPath ? searchPath.split(":") : [];

@@ -65,7 +65,12 @@ export class Sources {
     const paths = candidates.map((path) => this.absolute(path));
     const [index, watched] = this.disk.noting(() => paths.findIndex((path) => this.disk.exists(path)));
     const found = paths[index];
-    return { found, foundAtom: memory.atomOf(found), tried: memory.list(index < 0 ? paths : paths.slice(0, index + 1)), watched };
+    return {
+      found,
+      foundAtom: memory.atomOf(found),
+      tried: memory.list(index < 0 ? paths : paths.slice(0, index + 1)),
+      watched,
+    };
   }
 
   /** Looks in `first` and then along `BBPATH`. The paths tried become dependencies of the datastore. */
@@ -90,7 +95,8 @@ export class Sources {
     const { core } = this;
     const { exports, memory } = core;
     const [bytes, watched] = this.disk.noting(() => this.disk.read(path));
-    if (bytes.length > SIZE_LIMIT) throw new ParseFailure(`the file is larger than the limit of ${SIZE_LIMIT >> 20} MiB`, { file: path, line: 0 });
+    if (bytes.length > SIZE_LIMIT)
+      throw new ParseFailure(`the file is larger than the limit of ${SIZE_LIMIT >> 20} MiB`, { file: path, line: 0 });
     const kind = extname(path);
     const text = memory.internBytes(normalised(bytes));
     const className = memory.atom(kind === ".bbclass" ? basename(path, kind) : "");
@@ -114,13 +120,16 @@ export class Sources {
   /** All paths that were tried for a datastore's configuration, or for its recipe, each once. */
   triedPaths(handle: number, ofConfiguration: boolean): string[] {
     const { exports, memory } = this.core;
-    return [...new Set(memory.pairs(exports.filesOf(handle, ofConfiguration)).flatMap(([, tried]) => memory.items(tried)))];
+    return [
+      ...new Set(memory.pairs(exports.filesOf(handle, ofConfiguration)).flatMap(([, tried]) => memory.items(tried))),
+    ];
   }
 
   /** The last statement that sets a variable or defines a function, in the files that a datastore was parsed from. */
   locate(name: string, handle?: number): Place | undefined {
     const { exports, memory } = this.core;
-    const filesOf = (own: boolean) => memory.pairs(exports.filesOf(handle ?? 0, own)).map(([found]) => memory.text(found));
+    const filesOf = (own: boolean) =>
+      memory.pairs(exports.filesOf(handle ?? 0, own)).map(([found]) => memory.text(found));
     const files = handle === undefined ? [...this.#scripts.keys()] : [...filesOf(true), ...filesOf(false)];
     for (const file of files.reverse()) {
       const script = this.#scripts.get(file);
@@ -129,7 +138,9 @@ export class Sources {
         const isFunction = verb === Verb.function || verb === Verb.definition;
         const key = memory.text(memory.word(statement + StatementField.name));
         if ((!isFunction && verb > Verb.lastAssignment) || (key !== name && !key.startsWith(`${name}:`))) continue;
-        const line = isFunction ? memory.word(statement + StatementField.offset) + 1 : memory.word(statement + StatementField.line);
+        const line = isFunction
+          ? memory.word(statement + StatementField.offset) + 1
+          : memory.word(statement + StatementField.line);
         return { file, line };
       }
     }

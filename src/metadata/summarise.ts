@@ -22,7 +22,8 @@ export function headOf(store: Datastore, path: string, variant: string): Variant
   const skipped = text("__SKIPPED");
   const unlessSkipped = (name: string) => (skipped ? "" : text(name));
   const preference = unlessSkipped("DEFAULT_PREFERENCE");
-  if (!/^\s*([-+]?\d+)?\s*$/.test(preference)) throw new UserError(`DEFAULT_PREFERENCE is "${preference}", which is not a whole number`);
+  if (!/^\s*([-+]?\d+)?\s*$/.test(preference))
+    throw new UserError(`DEFAULT_PREFERENCE is "${preference}", which is not a whole number`);
   return {
     variant,
     pn,
@@ -52,7 +53,8 @@ function checksummedFiles(sources: Sources, task: string, list: string): string[
     if (exists) files.push(path);
     start = marks.lastIndex;
   }
-  if (start < list.length) throw new UserError(`${task}[file-checksums] has '${list.slice(start)}', which is not PATH:True or PATH:False`);
+  if (start < list.length)
+    throw new UserError(`${task}[file-checksums] has '${list.slice(start)}', which is not PATH:True or PATH:False`);
   return files;
 }
 

@@ -11,6 +11,9 @@ export interface InterpreterFacts {
   path: string[];
 }
 
+/** The address of a Python object or of bytes. Null stands for a failure. */
+type Reference = Pointer | bigint | null;
+
 const RTLD_NOW_GLOBAL = 0x102;
 const METH_FASTCALL = 0x80;
 const WORD = 8;
@@ -39,12 +42,12 @@ function openLibrary(path: string) {
     PyErr_Clear: { args: [], returns: "void" },
     PyErr_Print: { args: [], returns: "void" },
     PyLong_AsLong: { args: ["ptr"], returns: "i32" },
-    PyLong_FromLong: { args: ["i64_fast"], returns: "ptr" },
-    PyTuple_New: { args: ["i64_fast"], returns: "ptr" },
-    PyTuple_SetItem: { args: ["ptr", "i64_fast", "ptr"], returns: "i32" },
-    PyTuple_GetItem: { args: ["ptr", "i64_fast"], returns: "ptr" },
+    PyLong_FromLong: { args: ["i64"], returns: "ptr" },
+    PyTuple_New: { args: ["i64"], returns: "ptr" },
+    PyTuple_SetItem: { args: ["ptr", "i64", "ptr"], returns: "i32" },
+    PyTuple_GetItem: { args: ["ptr", "i64"], returns: "ptr" },
     PyUnicode_AsUTF8AndSize: { args: ["ptr", "ptr"], returns: "ptr" },
-    PyUnicode_DecodeUTF8: { args: ["ptr", "i64_fast", "ptr"], returns: "ptr" },
+    PyUnicode_DecodeUTF8: { args: ["ptr", "i64", "ptr"], returns: "ptr" },
     PyUnicode_AsEncodedString: { args: ["ptr", "ptr", "ptr"], returns: "ptr" },
     PyBytes_AsString: { args: ["ptr"], returns: "ptr" },
     PyBytes_Size: { args: ["ptr"], returns: "i32" },
@@ -75,9 +78,11 @@ export class EmbeddedPython implements Interpreter {
     this.#api = api;
     api.Py_InitializeEx(0);
     const setup = `import sys; sys.executable = ${JSON.stringify(facts.executable)}; sys.path[:] = ${JSON.stringify(facts.path)}`;
-    const module = api.PyRun_SimpleString(cString(`${setup}; ${prelude}`)) ? null : api.PyImport_ImportModule(cString("bb._embedded"));
+    const module = api.PyRun_SimpleString(cString(`${setup}; ${prelude}`))
+      ? null
+      : api.PyImport_ImportModule(cString("bb._embedded"));
     if (!module) throw new Error(`${facts.library} cannot import bb`);
-    const offer = (name: string, body: (args: Pointer, count: number) => Pointer | null) =>
+    const offer = (name: string, body: (args: Pointer, count: number) => Reference) =>
       api.PyObject_SetAttrString(module, cString(name), this.#function(name, body));
     offer("perform", (args, count) => this.#perform(args, count));
     offer("operate", (args) => this.#operate(args));
@@ -98,7 +103,12 @@ export class EmbeddedPython implements Interpreter {
   /** Python answers with the result, or with a tuple that holds its failure. */
   evaluate(handle: number, code: number, label: number): number {
     const api = this.#api;
-    const reply = this.#invoke(this.#evaluate, api.PyLong_FromLong(handle), this.#fromAtom(code), this.#fromAtom(label));
+    const reply = this.#invoke(
+      this.#evaluate,
+      api.PyLong_FromLong(handle),
+      this.#fromAtom(code),
+      this.#fromAtom(label),
+    );
     if (!reply) return this.#takeJson(reply);
     const atom = this.#toAtom(reply);
     api.Py_DecRef(reply);
@@ -113,7 +123,7 @@ export class EmbeddedPython implements Interpreter {
     return ptr(bytes);
   }
 
-  #function(name: string, body: (args: Pointer, count: number) => Pointer | null): Pointer | null {
+  #function(name: string, body: (args: Pointer, count: number) => Reference): Reference {
     const callback = new JSCallback(
       (_self: Pointer, args: Pointer, count: number) => {
         try {
@@ -133,20 +143,20 @@ export class EmbeddedPython implements Interpreter {
   }
 
   /** Takes over the references to the items. */
-  #tuple(...items: (Pointer | null)[]): Pointer | null {
+  #tuple(...items: Reference[]): Reference {
     const tuple = this.#api.PyTuple_New(items.length);
     for (let index = 0; index < items.length; index++) this.#api.PyTuple_SetItem(tuple, index, items[index] ?? null);
     return tuple;
   }
 
-  #invoke(callable: Pointer, ...args: (Pointer | null)[]): Pointer | null {
+  #invoke(callable: Pointer, ...args: Reference[]): Reference {
     const tuple = this.#tuple(...args);
     const result = this.#api.PyObject_CallObject(callable, tuple);
     this.#api.Py_DecRef(tuple);
     return result;
   }
 
-  #perform(args: Pointer, count: number): Pointer | null {
+  #perform(args: Pointer, count: number): Reference {
     const { exports, memory } = this.service.core;
     const code = this.#api.PyLong_AsLong(read.ptr(args, 0) as Pointer);
     const a = count > 1 ? this.#toAtom(read.ptr(args, WORD) as Pointer) : memory.none;
@@ -160,7 +170,7 @@ export class EmbeddedPython implements Interpreter {
     return this.#api.none;
   }
 
-  #operate(args: Pointer): Pointer | null {
+  #operate(args: Pointer): Reference {
     const [name, rest] = this.#toJson<[string, unknown[]]>(read.ptr(args, 0) as Pointer);
     return this.#fromText(JSON.stringify(operateNow(this.service, name, rest) ?? null));
   }
@@ -172,12 +182,12 @@ export class EmbeddedPython implements Interpreter {
     return (this.#base + offset) as Pointer;
   }
 
-  #fromAtom(atom: number): Pointer | null {
+  #fromAtom(atom: number): Reference {
     const length = this.service.core.memory.word(atom + AtomField.length);
     return this.#api.PyUnicode_DecodeUTF8(this.#address(atom + AtomField.bytes), length, this.#surrogatePass);
   }
 
-  #fromText(text: string): Pointer | null {
+  #fromText(text: string): Reference {
     const bytes = Buffer.from(text);
     return this.#api.PyUnicode_DecodeUTF8(bytes, bytes.length, null);
   }
@@ -187,7 +197,7 @@ export class EmbeddedPython implements Interpreter {
     return JSON.parse(new CString(start, 0, this.#size[0]).toString());
   }
 
-  #takeJson<Value>(object: Pointer | null): Value {
+  #takeJson<Value>(object: Reference): Value {
     if (!object) {
       this.#api.PyErr_Print();
       throw new Error("the embedded Python has failed");
@@ -197,7 +207,7 @@ export class EmbeddedPython implements Interpreter {
     return value;
   }
 
-  #intern(start: Pointer | null, length: number, kind: number): number {
+  #intern(start: Reference, length: number, kind: number): number {
     const { exports } = this.service.core;
     this.#api.memcpy(this.#address(exports.reserve(length)), start, length);
     return exports.internReserved(length, kind);

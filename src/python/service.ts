@@ -30,7 +30,10 @@ export function toRaise(error: unknown): ToRaise {
   if (error instanceof PythonRaise) return [error.type, error.args];
   if (error instanceof HandledError) return ["bb.BBHandledException", []];
   if (error instanceof ParseFailure && error.place) {
-    return ["bb.parse.ParseError", [[error.reason, error.hint].filter(Boolean).join("\n"), error.place.file, error.place.line]];
+    return [
+      "bb.parse.ParseError",
+      [[error.reason, error.hint].filter(Boolean).join("\n"), error.place.file, error.place.line],
+    ];
   }
   if (error instanceof UserError) return ["bb.fatal", [error.message]];
   if (error instanceof Error && "syscall" in error && "errno" in error) {

@@ -65,7 +65,9 @@ export class SocketPython implements Interpreter {
   }
 
   #explained(error: unknown): unknown {
-    return error instanceof WireClosed ? new UserError("the Python process that runs the layers' code has ended") : error;
+    return error instanceof WireClosed
+      ? new UserError("the Python process that runs the layers' code has ended")
+      : error;
   }
 
   async #serveUntilReply(): Promise<Outcome> {
@@ -111,7 +113,9 @@ export class SocketPython implements Interpreter {
       const [code, a, b, c] = request as [number, Value?, Value?, Value?];
       const { exports, memory } = service.core;
       const handle = Math.floor(code / REQUEST_RANGE);
-      return memory.value(exports.perform(handle, code % REQUEST_RANGE, memory.atomOf(a), memory.atomOf(b), memory.atomOf(c)));
+      return memory.value(
+        exports.perform(handle, code % REQUEST_RANGE, memory.atomOf(a), memory.atomOf(b), memory.atomOf(c)),
+      );
     }
     const [name, args] = request as [string, unknown[]];
     if (name === "fork.restore") return service.restoreState(args[0], this.wire.receiveBytes(args[1] as number));

@@ -33,7 +33,9 @@ interface SavedState {
 export class Engine implements CoreHost, OperationContext, Parser, Service {
   readonly core: Core;
   /** Until told otherwise, messages go to Python's logger, as they must in a task or a script. */
-  readonly reporter = new Reporter(({ level, text, domain }) => this.python.call("bb._metadata.log", level, text, domain ?? null));
+  readonly reporter = new Reporter(({ level, text, domain }) =>
+    this.python.call("bb._metadata.log", level, text, domain ?? null),
+  );
   readonly report: Report = this.reporter.report;
   readonly sources: Sources;
   readonly reader: Reader;
@@ -146,7 +148,11 @@ export class Engine implements CoreHost, OperationContext, Parser, Service {
     else if (verb === Verb.inheritDefer) reader.defer(store, text, place);
     else if (verb === Verb.addFragments) addFragments(this, store, text, place);
     else if (reader.isAtTop && place.file.endsWith(".conf")) this.libraries.add(store, text, place);
-    else throw new ParseFailure("addpylib can stand only in a layer.conf or another file that the engine itself reads", place);
+    else
+      throw new ParseFailure(
+        "addpylib can stand only in a layer.conf or another file that the engine itself reads",
+        place,
+      );
   }
 
   scanPython(code: string, label: string): CodeFindings {

@@ -13,7 +13,12 @@ async function engineMain(descriptor: number): Promise<void> {
   const environment = process.env as Record<string, string>;
   const cwd = environment.BBPATH ? process.cwd() : (environment.BUILDDIR ?? process.cwd());
   // Python is busy with its first request, so the layers are looked for without it.
-  engine.speak(engine.reporter.into(() => {}, () => detectSeries(engine, { cwd, environment, prefiles: [] })));
+  engine.speak(
+    engine.reporter.into(
+      () => {},
+      () => detectSeries(engine, { cwd, environment, prefiles: [] }),
+    ),
+  );
   engine.sources.cwd = process.cwd();
   await engine.attach(new SocketPython(new Wire(descriptor), engine)).follow();
 }

@@ -33,7 +33,10 @@ export class JobRunner {
     try {
       return reporter.into(
         (message) => messages.push({ source: job.file.path, ...message }),
-        () => core.trustingPython(() => (job.signatures ? this.#sign(job.file, job.signatures) : this.#summarise(job.file, messages))),
+        () =>
+          core.trustingPython(() =>
+            job.signatures ? this.#sign(job.file, job.signatures) : this.#summarise(job.file, messages),
+          ),
       );
     } finally {
       core.exports.restoreMethods();

@@ -10,7 +10,11 @@ import { Engine } from "./engine.ts";
 import { parseRecipes } from "./recipes.ts";
 import type { Session } from "./session.ts";
 
-async function startEngine({ environment, cwd, logLevel }: Settings, report: Report, cleanup: DisposableStack): Promise<Engine> {
+async function startEngine(
+  { environment, cwd, logLevel }: Settings,
+  report: Report,
+  cleanup: DisposableStack,
+): Promise<Engine> {
   // Python starts up while the core does.
   const { wire } = cleanup.use(startPython(filterEnvironment(environment), cwd, environment));
   const engine = await Engine.create();
@@ -20,7 +24,11 @@ async function startEngine({ environment, cwd, logLevel }: Settings, report: Rep
 }
 
 /** With `host`, the session uses that engine and its Python, such as a script's, and replaces its configuration. */
-export async function openSession(given: Settings, io: { report: Report; progress: Progress }, host?: Engine): Promise<Session> {
+export async function openSession(
+  given: Settings,
+  io: { report: Report; progress: Progress },
+  host?: Engine,
+): Promise<Session> {
   using stack = new DisposableStack();
   const settings = { ...given, overrides: { ...given.overrides } };
   const engine = host ?? (await startEngine(settings, io.report, stack));

@@ -25,7 +25,10 @@ export interface OperationHost extends Parser {
 }
 
 /** The first argument of each is a handle. */
-function onStores(host: OperationHost, operations: Record<string, (store: Datastore, ...args: never[]) => unknown>): Operations {
+function onStores(
+  host: OperationHost,
+  operations: Record<string, (store: Datastore, ...args: never[]) => unknown>,
+): Operations {
   const entries = Object.entries(operations).map(([name, operation]) => [
     name,
     (handle: number, ...args: never[]) => operation(new Datastore(host.core, handle), ...args),
@@ -51,14 +54,18 @@ function storeOperations(host: OperationHost): Operations {
       const code = exports.referencesOf(store.handle, memory.atom(text), memory.atomOf(label));
       return [0, 4, 8].map((offset) => memory.items(memory.word(code + offset)));
     },
-    addtask: (store, task: string, before: Value, after: Value) => void store.perform(Request.addTask, task, before, after),
+    addtask: (store, task: string, before: Value, after: Value) =>
+      void store.perform(Request.addTask, task, before, after),
     deltask: (store, task: string) => void store.perform(Request.deleteTask, task),
 
     "history.changes": (store, name: string) => store.history?.of(name) ?? [],
     "history.text": historyText,
     "history.inclusions": (store) => inclusionText(store.history?.inclusions ?? []),
     "history.forget"({ history }, name: string, file: string | null, line: number | null) {
-      history?.replace(name, history.of(name).filter((change) => file && line && (change.file !== file || change.line !== line)));
+      history?.replace(
+        name,
+        history.of(name).filter((change) => file && line && (change.file !== file || change.line !== line)),
+      );
     },
 
     "emit.variable": (store, name: string, all: boolean) => Object.values(emitter(store).variable(name, all)),
@@ -89,7 +96,13 @@ function signatureOperations(host: OperationHost): Operations {
     "signature.input"(store, name: string, ignored: string[], excludedFlags: string[], exported: string[]) {
       host.prepareSignatures();
       const kept = exported.filter((each) => !ignored.includes(each));
-      const input = exports.inputOf(store.handle, memory.atom(name), memory.list(ignored), memory.list(excludedFlags), memory.list(kept));
+      const input = exports.inputOf(
+        store.handle,
+        memory.atom(name),
+        memory.list(ignored),
+        memory.list(excludedFlags),
+        memory.list(kept),
+      );
       return describeInput(host.core, input, kept);
     },
   });
@@ -108,15 +121,18 @@ function parseOperations(host: OperationHost): Operations {
   return onStores(host, {
     "parse.resolve": resolve,
     "parse.handle"(store, name: string, isIncluded: boolean, _isBase: boolean, cwd: string) {
-      if (!/\.(conf|bb|bbclass|inc)$/.test(name)) throw new PythonRaise("bb.parse.ParseError", ["not a BitBake file", name]);
+      if (!/\.(conf|bb|bbclass|inc)$/.test(name))
+        throw new PythonRaise("bb.parse.ParseError", ["not a BitBake file", name]);
       resolve(store, name, cwd);
       if (isIncluded || /\.(conf|bbclass)$/.test(name)) return void reader.read(store, name, isIncluded);
       const only = store.getVar("__ONLYFINALISE", false);
       const variants = readRecipe(host, store, name, (variant) => !only || only.includes(variant));
       return [...variants].map(([variant, { handle }]) => [variant, handle]);
     },
-    "parse.include": (store, names: string, from: Place, isRequired: boolean) => reader.include(store, names, from, isRequired),
-    "parse.inherit": (store, names: string, from: Place, isDeferred: boolean) => reader.inherit(store, names, from, isDeferred),
+    "parse.include": (store, names: string, from: Place, isRequired: boolean) =>
+      reader.include(store, names, from, isRequired),
+    "parse.inherit": (store, names: string, from: Place, isDeferred: boolean) =>
+      reader.inherit(store, names, from, isDeferred),
     "parse.defer": (store, expression: string, from: Place) => reader.defer(store, expression, from),
     "parse.finalise": (store, path: string, variant: string) => finalise(host, store, path, variant),
     "parse.files": (store) => includedFiles(host, store.handle),
@@ -148,6 +164,7 @@ export function coreOperations(host: OperationHost): Operations {
       host.prepareSignatures();
       return [...stores].map(([mc, { handle }]) => [mc, handle]);
     },
-    "recipe.parse": (file: RecipeFile, variant: string) => parseVariant(host, host.configuration(file.mc), file, variant).handle,
+    "recipe.parse": (file: RecipeFile, variant: string) =>
+      parseVariant(host, host.configuration(file.mc), file, variant).handle,
   };
 }

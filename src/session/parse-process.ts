@@ -49,9 +49,11 @@ async function configured(settings: Settings, connect: (engine: Engine) => Inter
 async function startEngine({ settings, interpreter }: Briefing): Promise<Engine> {
   const { library } = interpreter;
   const { prelude } = pythonRuntime(settings.environment);
-  const embedded = library && configured(settings, (engine) => new EmbeddedPython({ ...interpreter, library }, prelude, engine));
+  const embedded =
+    library && configured(settings, (engine) => new EmbeddedPython({ ...interpreter, library }, prelude, engine));
   const environment = process.env as Record<string, string>;
-  const separate = (engine: Engine) => new SocketPython(startPython(environment, settings.cwd, settings.environment).wire, engine);
+  const separate = (engine: Engine) =>
+    new SocketPython(startPython(environment, settings.cwd, settings.environment).wire, engine);
   return (embedded && (await embedded.catch(() => undefined))) || configured(settings, separate);
 }
 
@@ -75,7 +77,11 @@ export async function parseMain(): Promise<void> {
       const { jobs, code } = wire.receive<Batch>();
       engine.codeCache.merge(code, false);
       const outcomes = jobs.map(attempt);
-      wire.send({ outcomes, sightings: engine.sources.disk.takeSightings(), code: engine.codeCache.takeNews() } satisfies BatchResult);
+      wire.send({
+        outcomes,
+        sightings: engine.sources.disk.takeSightings(),
+        code: engine.codeCache.takeNews(),
+      } satisfies BatchResult);
     }
   } catch (error) {
     if (!(error instanceof WireClosed)) throw error;

@@ -69,7 +69,8 @@ export class Pool {
 
   #size(): number {
     const wanted = this.engine.configuration("").getVar("BB_NUMBER_PARSE_THREADS");
-    if (wanted && !/^\s*[1-9]\d*\s*$/.test(wanted)) throw new UserError(`BB_NUMBER_PARSE_THREADS is "${wanted}", which is not a positive number`);
+    if (wanted && !/^\s*[1-9]\d*\s*$/.test(wanted))
+      throw new UserError(`BB_NUMBER_PARSE_THREADS is "${wanted}", which is not a positive number`);
     return Math.min(Number(wanted || availableParallelism()), Math.floor(this.#waiting.length / JOBS_WORTH_A_PROCESS));
   }
 
@@ -89,7 +90,9 @@ export class Pool {
       const children = Array.from({ length: size }, spawn);
       try {
         const config = engine.configuration("");
-        const clock = CLOCK_VARIABLES.flatMap((name) => (config.getVar(name, false) ? [[name, config.getVar(name, false)]] : []));
+        const clock = CLOCK_VARIABLES.flatMap((name) =>
+          config.getVar(name, false) ? [[name, config.getVar(name, false)]] : [],
+        );
         const briefing: Briefing = {
           settings: { ...settings, overrides: { ...Object.fromEntries(clock), ...settings.overrides } },
           interpreter: engine.python.call("bb._metadata.describe_interpreter"),
@@ -109,7 +112,9 @@ export class Pool {
     const unshared: CodeEntries = {};
     const send = (message: Briefing | Batch) => {
       // A write fails only if the process has died, which shows when its output ends.
-      void (async () => Promise.all([child.stdin.write(`${JSON.stringify(message)}\n`), child.stdin.flush()]))().catch(() => {});
+      void (async () => Promise.all([child.stdin.write(`${JSON.stringify(message)}\n`), child.stdin.flush()]))().catch(
+        () => {},
+      );
     };
     const sendBatch = () => {
       const jobs = this.#waiting.splice(0, Math.min(LARGEST_BATCH, Math.ceil(this.#waiting.length / (size * 4))));

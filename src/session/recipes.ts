@@ -21,20 +21,34 @@ import type { ParseOptions, Session } from "./session.ts";
 const NEVER_COMPARED = ["BB_CMDLINE", "BB_ORIGENV", "BUILDNAME", "BUILDSTART"];
 
 /** Each name of the original environment counts as a variable of that name, since `BB_ORIGENV` is read by name too. */
-function stateOf(engine: Engine, config: Datastore, { environment, handlerSettings }: Configurations): ConfigurationState {
+function stateOf(
+  engine: Engine,
+  config: Datastore,
+  { environment, handlerSettings }: Configurations,
+): ConfigurationState {
   const ignored = [...NEVER_COMPARED, ...words(config.getVar("BB_HASHCONFIG_IGNORE_VARS"))];
   const [own, outer] = [facetsOf(config, ignored), facetsOf(environment, ignored)];
   const list = () => {
     const facets = own.list();
-    for (const [name, hash] of Object.entries(outer.list())) if (name[0] !== "\0") facets[name] = `${facets[name] ?? ""}env ${hash}`;
+    for (const [name, hash] of Object.entries(outer.list()))
+      if (name[0] !== "\0") facets[name] = `${facets[name] ?? ""}env ${hash}`;
     return facets;
   };
   // The flags of a library function, or of an obsolete name, act without being read.
   const unread = engine.libraries.state.added.map(({ namespace }) => `${namespace}.`);
   const flagged = config.keys().filter((name) => unread.some((prefix) => name.startsWith(prefix)));
   const exclusions = flagged.map((name) => [name, config.getVarFlag(name, "vardepsexclude")]);
-  const basis = [engine.dialect.series, engine.libraries.digest, handlerSettings, exclusions, config.flagNames("BB_RENAMED_VARIABLES")];
-  return { basis: Bun.hash.xxHash3(JSON.stringify(basis)).toString(36), facets: { digest: own.digest + outer.digest, list } };
+  const basis = [
+    engine.dialect.series,
+    engine.libraries.digest,
+    handlerSettings,
+    exclusions,
+    config.flagNames("BB_RENAMED_VARIABLES"),
+  ];
+  return {
+    basis: Bun.hash.xxHash3(JSON.stringify(basis)).toString(36),
+    facets: { digest: own.digest + outer.digest, list },
+  };
 }
 
 function explainReparse(stale: ReadonlyMap<RecipeFile, string>, total: number): string | undefined {
@@ -102,7 +116,9 @@ export async function parseRecipes(
   engine.sources.forget();
   const layers = readLayers(config, report);
   for (const mc of engine.configurations.keys()) await fireIfHeard("SanityCheck", () => [false], mc);
-  const collections = only ? [] : [...engine.configurations].map(([mc, store]) => collectRecipes(store, mc, layers, dialect, report));
+  const collections = only
+    ? []
+    : [...engine.configurations].map(([mc, store]) => collectRecipes(store, mc, layers, dialect, report));
   const files = only ?? collections.flatMap((collection) => collection.files);
 
   const cache = openCache(config, !only, cleanup);
@@ -137,14 +153,32 @@ export async function parseRecipes(
     const masked = collections.reduce((sum, collection) => sum + collection.masked, 0);
     await fireIfHeard("ParseCompleted", () => [cached, stale.size, skipped, masked, variants.length, 0, files.length]);
     const counts = `${variants.length} targets, ${skipped} skipped, ${masked} masked, 0 errors.`;
-    report({ level: Level.note, text: `Parsing of ${files.length} .bb files complete (${cached} cached, ${stale.size} parsed). ${counts}` });
+    report({
+      level: Level.note,
+      text: `Parsing of ${files.length} .bb files complete (${cached} cached, ${stale.size} parsed). ${counts}`,
+    });
   }
   for (const mc of only ? [] : engine.configurations.keys()) {
     const reachable = () => variants.filter(({ file, head }) => file.mc === mc && !head.skipped);
-    await fireIfHeard("ReachableStamps", () => [Object.fromEntries(reachable().map(({ id, head }) => [id, head.stamp]))], mc);
+    await fireIfHeard(
+      "ReachableStamps",
+      () => [Object.fromEntries(reachable().map(({ id, head }) => [id, head.stamp]))],
+      mc,
+    );
   }
 
   const { settings, python, listens, fire } = session;
   const writeSignatures: Workspace["writeSignatures"] = (requests) => pool.run(signatureJobs(requests), () => {});
-  return { settings, dialect, report, progress, python, listens, fire, configurations: engine.configurations, variants, writeSignatures };
+  return {
+    settings,
+    dialect,
+    report,
+    progress,
+    python,
+    listens,
+    fire,
+    configurations: engine.configurations,
+    variants,
+    writeSignatures,
+  };
 }

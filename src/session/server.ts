@@ -18,14 +18,19 @@ export const CLOSED = 1;
 
 export function startThread(briefing: ThreadBriefing): void {
   Atomics.add(briefing.state, IDLE, 1);
-  const worker = new Worker(Bun.isStandaloneExecutable ? "./session/thread.ts" : new URL("./thread.ts", import.meta.url), { smol: true });
+  const worker = new Worker(
+    Bun.isStandaloneExecutable ? "./session/thread.ts" : new URL("./thread.ts", import.meta.url),
+    { smol: true },
+  );
   worker.postMessage(briefing);
   worker.unref();
 }
 
 export function startEngineServer(): { socket: string; close(): void } {
   // Only the owner can enter the folder, and so reach the socket.
-  const folder = mkdtempSync(join(fitsSocketAddress(join(tmpdir(), "bunbake-XXXXXX/engine")) ? tmpdir() : "/tmp", "bunbake-"));
+  const folder = mkdtempSync(
+    join(fitsSocketAddress(join(tmpdir(), "bunbake-XXXXXX/engine")) ? tmpdir() : "/tmp", "bunbake-"),
+  );
   const socket = join(folder, "engine");
   const briefing = { listener: listenAt(socket), state: new Int32Array(new SharedArrayBuffer(8)) };
   startThread(briefing);

@@ -76,7 +76,10 @@ def report_and_raise(error: Exception, where: str) -> None:
         raise error
     kind = type(error)
     name = kind.__qualname__ if kind.__module__ == "builtins" else f"{kind.__module__}.{kind.__qualname__}"
-    lines = [f"Error executing a python function in {where}:", f"{_engine.metadata_frames(error)}Exception: {name}: {error}"]
+    lines = [
+        f"Error executing a python function in {where}:",
+        f"{_engine.metadata_frames(error)}Exception: {name}: {error}",
+    ]
     # A failed command's output usually holds the cause.
     for stream in ("output", "stderr"):
         if kind.__name__ == "CalledProcessError" and (output := getattr(error, stream, None)):
