@@ -28,7 +28,7 @@ function compileCore(): void {
   writeAtomically(stamp, key);
 }
 
-async function compileBinary(outfile: string, options: Bun.CompileBuildOptions): Promise<void> {
+async function compileBinary(outfile: string, target?: Bun.Build.CompileTarget): Promise<void> {
   // A binary that is running cannot be written to, but it can be replaced.
   const draft = `build/bunbake-${process.pid}`;
   const { success, logs } = await Bun.build({
@@ -38,7 +38,7 @@ async function compileBinary(outfile: string, options: Bun.CompileBuildOptions):
     bytecode: true,
     splitting: true,
     minify: { syntax: true, whitespace: true },
-    compile: { ...options, outfile: draft, autoloadDotenv: false, autoloadBunfig: false },
+    compile: { ...(target && { target }), outfile: draft, autoloadDotenv: false, autoloadBunfig: false },
     throw: false,
   });
   for (const log of logs) console.error(log);
@@ -47,12 +47,9 @@ async function compileBinary(outfile: string, options: Bun.CompileBuildOptions):
   renameSync(draft, outfile);
 }
 
-const { target, bun } = parseArgs({ options: { target: { type: "string" }, bun: { type: "string" } } }).values;
+const { target } = parseArgs({ options: { target: { type: "string" } } }).values;
 if (target && !Object.hasOwn(TARGETS, target)) fail(`the targets are ${Object.keys(TARGETS).join(" and ")}`);
 process.chdir(import.meta.dir);
 compileCore();
 writeAtomically("build/library.bundle", JSON.stringify(readTree("src/python/lib", "**/*")));
-await compileBinary(target ? `dist/bunbake-${target}` : "dist/bunbake", {
-  ...(target && { target: TARGETS[target as keyof typeof TARGETS] }),
-  ...(bun && { executablePath: bun }),
-});
+await compileBinary(target ? `dist/bunbake-${target}` : "dist/bunbake", TARGETS[target as keyof typeof TARGETS]);

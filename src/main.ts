@@ -1,6 +1,6 @@
 /** The one binary. It acts as the command that it was started as, or as the one that its first argument names. */
 import { basename } from "node:path";
-import { exitStatusOf } from "./cli/failure.ts";
+import { exitStatusOf } from "./query/failure.ts";
 import { writeFully } from "./ui/screen.ts";
 
 async function internal([kind = "", ...rest]: string[]): Promise<unknown> {
@@ -12,7 +12,10 @@ async function internal([kind = "", ...rest]: string[]): Promise<unknown> {
   if (kind === "complete") return (await import("./cli/complete.ts")).completeMain(rest);
   if (kind === "untar") return (await import("./fetch/unpack/untar.ts")).untarMain(rest);
   if (kind === "services") return (await import("./services/main.ts")).servicesMain(rest);
-  await (await import("./session/internal.ts")).internalMain([kind, ...rest]);
+  const { internalMain } = await import("./session/internal.ts");
+  return internalMain([kind, ...rest], (engine) => ({
+    "tinfoil.load": async () => engine.offer((await import("./tinfoil/operations.ts")).tinfoilOperations(engine)),
+  }));
 }
 
 async function dispatch(startedAs: string, args: string[]): Promise<unknown> {

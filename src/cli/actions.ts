@@ -3,12 +3,12 @@ import { UserError } from "../base/errors.ts";
 import { Level } from "../base/report.ts";
 import { words } from "../base/text.ts";
 import type { Workspace } from "../metadata/workspace.ts";
+import type { BuildFolder } from "../query/folder.ts";
+import { finalisedConfiguration } from "../query/stores.ts";
 import { configurationOf } from "../run/context.ts";
 import type { BuildRequest } from "../run/targets.ts";
 import type { Ui } from "../ui/terminal.ts";
 import type { BitbakeOptions } from "./bitbake-options.ts";
-import type { BuildFolder } from "./folder.ts";
-import { finalisedConfiguration } from "./stores.ts";
 
 function buildRequest(options: BitbakeOptions, targets: string[], task: string): BuildRequest {
   const split = (lists: (string | undefined)[]) => lists.flatMap((list) => list?.split(",") ?? []).filter(Boolean);
@@ -37,7 +37,7 @@ async function environmentOf({ session, config }: BuildFolder, options: BitbakeO
   if (targets.length > 1) throw new UserError("Only one target can be used with the --environment option.");
   if (options.buildfile !== undefined) {
     if (target) throw new UserError("No target should be used with the --environment and --buildfile options.");
-    const { file, variant } = (await import("../tinfoil/files.ts")).matchRecipeFile(session, options.buildfile);
+    const { file, variant } = (await import("../query/files.ts")).matchRecipeFile(session, options.buildfile);
     return session.parseVariant(file, variant);
   }
   if (!target) return finalisedConfiguration(session, config);
@@ -71,7 +71,7 @@ async function buildFile({ session }: BuildFolder, request: BuildRequest, option
   const text =
     "Buildfile specified, dependencies will not be handled. If this is not what you want, do not use -b / --buildfile.";
   ui.report({ level: Level.warning, text });
-  const { workspace, target } = await (await import("../tinfoil/files.ts")).isolateRecipe(
+  const { workspace, target } = await (await import("../query/files.ts")).isolateRecipe(
     session,
     options.buildfile ?? "",
   );

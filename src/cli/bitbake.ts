@@ -4,12 +4,13 @@ import { Level } from "../base/report.ts";
 import { dialectOf } from "../dialect/dialect.ts";
 import { SERIES } from "../dialect/series.ts";
 import type { Settings } from "../metadata/workspace.ts";
+import { UsageError } from "../query/failure.ts";
+import { openBuildFolder } from "../query/folder.ts";
 import { openSession } from "../session/open.ts";
 import type { Ui } from "../ui/terminal.ts";
 import { perform } from "./actions.ts";
 import { type BitbakeOptions, bitbakeOptions } from "./bitbake-options.ts";
-import { UsageError } from "./failure.ts";
-import { openBuildFolder, reportingErrors, settingsFor, withUi } from "./folder.ts";
+import { reportingErrors, settingsFor, withUi } from "./frame.ts";
 import { command } from "./options.ts";
 import { isAboutServer, joinServer } from "./server/entry.ts";
 
@@ -64,7 +65,7 @@ async function runHere(settings: Settings, options: BitbakeOptions, targets: str
   if (log && !onlyReads) ui.attachLog(log);
   const logConfig = config.getVar("BB_LOGCONFIG");
   await using _logging = logConfig
-    ? await (await import("./log-config.ts")).applyLogConfig(logConfig, settings, ui)
+    ? await (await import("./log-config.ts")).applyLogConfig(logConfig, folder.session.settings, ui)
     : null;
   await using _server = await joinServer(config, options, ui);
   return await reportingErrors(ui, () => perform(folder, options, targets, ui));

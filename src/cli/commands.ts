@@ -1,8 +1,8 @@
 import { type CommandDef, runCommand } from "citty";
 import { description, version } from "../../package.json";
 import { closeMatches } from "../base/suggest.ts";
+import { UsageError } from "../query/failure.ts";
 import { writeFully } from "../ui/screen.ts";
-import { UsageError } from "./failure.ts";
 import { asksForHelp, showHelp } from "./help.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: each command has its own arguments.

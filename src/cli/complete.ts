@@ -1,11 +1,11 @@
 /** `bunbake internal complete WORD...`: prints what the last word of a command line may become. */
 import { basename } from "node:path";
 import type { ArgsDef, CommandDef } from "citty";
+import { listFiles } from "../query/files.ts";
 import { openSession } from "../session/open.ts";
-import { listFiles } from "../tinfoil/files.ts";
 import { writeFully } from "../ui/screen.ts";
 import { COMMANDS } from "./commands.ts";
-import { settingsFor } from "./folder.ts";
+import { settingsFor } from "./frame.ts";
 
 const TAKING_RECIPES = ["bitbake", "why", "explain", "show-recipes", "show-appends"];
 const USUAL_TASKS =

@@ -1,5 +1,5 @@
+import { UsageError } from "../query/failure.ts";
 import { writeFully } from "../ui/screen.ts";
-import { UsageError } from "./failure.ts";
 import { command } from "./options.ts";
 
 const NAMES = "bunbake bitbake bitbake-getvar bitbake-layers bitbake-diffsigs bitbake-dumpsig";

@@ -1,5 +1,5 @@
 import { isatty } from "node:tty";
-import { UsageError } from "./failure.ts";
+import { UsageError } from "../query/failure.ts";
 import { command } from "./options.ts";
 import { showSignatures } from "./signatures.ts";
 

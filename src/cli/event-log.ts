@@ -1,8 +1,8 @@
 import { mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Workspace } from "../metadata/workspace.ts";
+import { type Watched, watchEvents } from "../query/events.ts";
 import { configurationOf } from "../run/context.ts";
-import { type Watched, watchEvents } from "../tinfoil/events.ts";
 
 /** `bitbake -w`: appends the configuration's variables and then each event to a file, as lines of JSON. */
 export function recordEvents(workspace: Workspace, name: string): Watched {

@@ -1,9 +1,10 @@
 import { UserError } from "../base/errors.ts";
-import { Level, type Message } from "../base/report.ts";
+import { Level } from "../base/report.ts";
 import { findVariant } from "../graph/find.ts";
-import { keepingOutputClean, openBuildFolder, STARTING, settingsFor, withUi } from "./folder.ts";
+import { openBuildFolder, STARTING } from "../query/folder.ts";
+import { finalisedConfiguration } from "../query/stores.ts";
+import { keepingOutputClean, settingsFor, withUi } from "./frame.ts";
 import { command } from "./options.ts";
-import { finalisedConfiguration } from "./stores.ts";
 
 export default command({
   name: "bitbake-getvar",
@@ -24,11 +25,10 @@ export default command({
     }
     const quiet = options.quiet || options.value;
     const logLevel = quiet ? Level.warnonce : Level.note;
-    return withUi({ logLevel, quiet: quiet ? 2 : 0, summary: false }, async (ui) => {
+    return withUi({ logLevel, quiet: quiet || recipe ? 2 : 0, summary: false }, async (ui) => {
       if (!recipe) ui.report(STARTING);
       const settings = settingsFor(["bitbake-getvar", ...rawArgs], { tracking: !options.value, logLevel });
-      const io = { report: (message: Message) => message.level === Level.plain || ui.report(message), progress() {} };
-      await using folder = await openBuildFolder(settings, quiet ? keepingOutputClean(ui) : io, "read");
+      await using folder = await openBuildFolder(settings, quiet ? keepingOutputClean(ui) : ui, "read");
       const { session } = folder;
       let store = folder.config;
       if (recipe) {

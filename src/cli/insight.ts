@@ -6,7 +6,8 @@ import { buildTaskGraph } from "../graph/build.ts";
 import type { TaskGraph } from "../graph/task.ts";
 import { Origins } from "../insight/origins.ts";
 import type { Workspace } from "../metadata/workspace.ts";
-import { keepingOutputClean, openBuildFolder, settingsFor, withUi } from "./folder.ts";
+import { openBuildFolder } from "../query/folder.ts";
+import { keepingOutputClean, settingsFor, withUi } from "./frame.ts";
 import type { Values } from "./options.ts";
 
 /** Fields may be added to the JSON without a change of this. */

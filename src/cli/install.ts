@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { SERIES } from "../dialect/series.ts";
 import { install } from "../install/install.ts";
-import { UsageError } from "./failure.ts";
+import { UsageError } from "../query/failure.ts";
 import { command } from "./options.ts";
 
 export default command({

@@ -1,7 +1,8 @@
 import { defineCommand } from "citty";
 import { Level } from "../base/report.ts";
-import { UsageError } from "./failure.ts";
-import { openBuildFolder, STARTING, settingsFor, withUi } from "./folder.ts";
+import { UsageError } from "../query/failure.ts";
+import { openBuildFolder, STARTING } from "../query/folder.ts";
+import { settingsFor, withUi } from "./frame.ts";
 import { asksForHelp, showHelp } from "./help.ts";
 import { Layers } from "./layers/context.ts";
 import { showCrossDepends } from "./layers/cross-depends.ts";

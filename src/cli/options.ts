@@ -1,7 +1,7 @@
 /** Reads command lines as Python's argparse does, since scripts rely on that: `-DDD`, `-ccompile`, repeated options. */
 import { type ArgsDef, type CommandDef, defineCommand } from "citty";
 import { closeMatches } from "../base/suggest.ts";
-import { UsageError } from "./failure.ts";
+import { UsageError } from "../query/failure.ts";
 
 export interface Option {
   /** A flag, a flag that counts, an option with a value, one that collects its values, or one with two values. */

@@ -5,9 +5,10 @@ import { compareSignatures } from "../graph/signatures/compare.ts";
 import { describeSignature, readSignature } from "../graph/signatures/file.ts";
 import { SignatureHistory } from "../graph/signatures/history.ts";
 import { parseTarget, taskName } from "../graph/targets.ts";
+import { openBuildFolder, STARTING } from "../query/folder.ts";
 import { configurationOf } from "../run/context.ts";
 import type { Ui } from "../ui/terminal.ts";
-import { openBuildFolder, STARTING, settingsFor, withUi } from "./folder.ts";
+import { settingsFor, withUi } from "./frame.ts";
 import { findBuildFolder } from "./topdir.ts";
 
 export interface SignatureQuery {

@@ -7,8 +7,8 @@ import { hashTasks } from "../graph/hashes.ts";
 import { readSignature, type Signature } from "../graph/signatures/file.ts";
 import type { Task, TaskGraph } from "../graph/task.ts";
 import type { SignatureRequest, Workspace } from "../metadata/workspace.ts";
+import { facadeOf } from "../query/files.ts";
 import { runBuild, setsceneTasks } from "../run/build.ts";
-import { facadeOf } from "../tinfoil/files.ts";
 import { createUi } from "../ui/terminal.ts";
 
 export interface Forecast {

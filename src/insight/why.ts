@@ -5,8 +5,8 @@ import { words } from "../base/text.ts";
 import type { Task, TaskGraph } from "../graph/task.ts";
 import type { Variant } from "../metadata/summary.ts";
 import type { Workspace } from "../metadata/workspace.ts";
+import { Recipes } from "../query/recipes.ts";
 import { configurationOf } from "../run/context.ts";
-import { Recipes } from "../tinfoil/recipes.ts";
 import type { Origin, Origins } from "./origins.ts";
 
 interface Edge {

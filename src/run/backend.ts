@@ -14,6 +14,7 @@ export type Notice =
   | { kind: "log"; level: number; text: string; domain?: string }
   | { kind: "progress"; progress: number; rate: string | null }
   | { kind: "succeeded" }
+  | { kind: "event"; pickled: string }
   /** `explained` says that the cause has been reported, so that the log need not be shown. */
   | { kind: "failed"; log: string | null; explained: boolean }
   /** The task's output equals that of an earlier task, which had this hash. */

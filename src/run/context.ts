@@ -16,6 +16,10 @@ export interface RunOptions {
   setsceneOnly: boolean;
   /** Traces shell functions, and shows what tasks print. */
   verbose: boolean;
+  /** The recipe runs without its dependencies, which `BB_LIMITEDDEPS` tells its tasks. */
+  limitedDeps?: boolean;
+  /** Gets the tasks' events of these classes, or with `*` all, as pickles in base64. */
+  events?: { classes: string[]; receive(pickled: string): void };
 }
 
 /** What every part of one run works with. */

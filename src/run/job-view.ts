@@ -48,6 +48,9 @@ export class JobView {
       case "failed":
         this.showFailure(notice.log && existsSync(notice.log) ? notice.log : undefined, notice.explained);
         break;
+      case "event":
+        this.context.options.events?.receive(notice.pickled);
+        break;
       case "unihash":
         if (notice.task === this.job.task.id) this.unihash = notice.unihash;
         break;

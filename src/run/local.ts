@@ -74,6 +74,8 @@ export class LocalBackend implements Backend {
       fn: id,
       file,
       variant: head.variant,
+      events: this.context.options.events?.classes ?? [],
+      limitedDeps: this.context.options.limitedDeps ?? false,
       fakeroot,
       umask: ownUmask
         ? parseUmask(`${name}[umask]`, ownUmask)

@@ -1,5 +1,4 @@
 /** `bitbake TARGET...`, from a parsed workspace to the exit status. */
-import { Level } from "../base/report.ts";
 import { buildTaskGraph } from "../graph/build.ts";
 import { dumpSignatures } from "../graph/dump.ts";
 import { hashTasks } from "../graph/hashes.ts";
@@ -28,9 +27,6 @@ export async function buildTargets(workspace: Workspace, request: BuildRequest, 
     for (const mc of workspace.configurations.keys()) await workspace.fire(event, args, mc);
   };
 
-  if (configurationOf(workspace).getVar("BB_LOGCONFIG")) {
-    ui.report({ level: Level.warning, text: "BB_LOGCONFIG is not supported, and has no effect" });
-  }
   setBuildTime(workspace, new Date());
   await workspace.fire("bb.event.BuildInit", [targets.map((name) => (name.includes(":") ? name : `${name}:${task}`))]);
   const goal = { targets, task, keepGoing, runAll, runOnly, assumeProvided, allowIncomplete: false };

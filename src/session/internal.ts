@@ -3,11 +3,12 @@ import { UserError } from "../base/errors.ts";
 import { keepPrivate } from "../base/libc.ts";
 import { Wire } from "../base/wire.ts";
 import { detectSeries } from "../metadata/configuration.ts";
+import type { Operations } from "../python/peer.ts";
 import { SocketPython } from "../python/socket.ts";
 import { Engine } from "./engine.ts";
 
 /** The engine of a script that imports `bb`. It speaks the dialect of the build folder that the script is in, if any. */
-async function engineMain(descriptor: number): Promise<void> {
+async function engineMain(descriptor: number, extras: (engine: Engine) => Operations): Promise<void> {
   keepPrivate(descriptor);
   const engine = await Engine.create();
   const environment = process.env as Record<string, string>;
@@ -20,12 +21,17 @@ async function engineMain(descriptor: number): Promise<void> {
     ),
   );
   engine.sources.cwd = process.cwd();
+  engine.offer(extras(engine));
   await engine.attach(new SocketPython(new Wire(descriptor), engine)).follow();
 }
 
-export async function internalMain([kind, descriptor]: string[]): Promise<never> {
+/** `extras` are the operations that later stages add to a script's engine. */
+export async function internalMain(
+  [kind, descriptor]: string[],
+  extras: (engine: Engine) => Operations,
+): Promise<never> {
   if (kind === "parse") await (await import("./parse-process.ts")).parseMain();
-  else if (kind === "engine") await engineMain(Number(descriptor));
+  else if (kind === "engine") await engineMain(Number(descriptor), extras);
   else throw new UserError(`there is no internal command '${kind}'`);
   process.exit(0);
 }

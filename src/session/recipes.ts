@@ -154,7 +154,7 @@ export async function parseRecipes(
     await fireIfHeard("ParseCompleted", () => [cached, stale.size, skipped, masked, variants.length, 0, files.length]);
     const counts = `${variants.length} targets, ${skipped} skipped, ${masked} masked, 0 errors.`;
     report({
-      level: Level.note,
+      level: Level.plain,
       text: `Parsing of ${files.length} .bb files complete (${cached} cached, ${stale.size} parsed). ${counts}`,
     });
   }

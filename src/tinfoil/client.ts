@@ -1,19 +1,13 @@
 /** One script's use of a build folder, from `Tinfoil.prepare` to `shutdown`. */
 import { statSync } from "node:fs";
 import { words } from "../base/text.ts";
-import type { Variables } from "../core/variables.ts";
 import type { Workspace } from "../metadata/workspace.ts";
-import type { Session } from "../session/session.ts";
-import { type FileList, listFiles } from "./files.ts";
-import { Recipes } from "./recipes.ts";
-
-export interface Opened extends AsyncDisposable {
-  readonly session: Session;
-  readonly config: Variables;
-}
+import { type FileList, listFiles } from "../query/files.ts";
+import type { BuildFolder } from "../query/folder.ts";
+import { Recipes } from "../query/recipes.ts";
 
 /** Changes when a file of the configuration does, or when one that it looked for appears. */
-function fingerprint({ session }: Opened): string {
+function fingerprint({ session }: BuildFolder): string {
   const paths = [...session.configurations.values()].flatMap((config) => words(config.getVar("BBINCLUDED", false)));
   const statuses = paths.map((path) => statSync(path, { throwIfNoEntry: false, bigint: true }));
   return statuses.map((status) => status && `${status.ino} ${status.size} ${status.ctimeNs}`).join();
@@ -25,13 +19,13 @@ export class Client implements AsyncDisposable {
   readonly #overrides: Record<string, string> = {};
   readonly #recipes = new Map<string, Recipes>();
   readonly #files = new Map<string, FileList>();
-  #opened?: Opened;
+  #opened?: BuildFolder;
   #fingerprint = "";
   #workspace?: Workspace;
 
-  constructor(private readonly open: () => Promise<Opened>) {}
+  constructor(private readonly open: () => Promise<BuildFolder>) {}
 
-  async folder(): Promise<Opened> {
+  async folder(): Promise<BuildFolder> {
     if (!this.#opened) {
       this.#opened = await this.open();
       this.#opened.session.override(this.#overrides);

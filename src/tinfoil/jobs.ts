@@ -3,13 +3,13 @@ import { buildTaskGraph } from "../graph/build.ts";
 import { hashTasks } from "../graph/hashes.ts";
 import { parseTarget, taskName } from "../graph/targets.ts";
 import type { Workspace } from "../metadata/workspace.ts";
+import { watchEvents } from "../query/events.ts";
+import { isolateRecipe } from "../query/files.ts";
 import { setsceneTasks } from "../run/build.ts";
 import { configurationOf } from "../run/context.ts";
 import { type BuildRequest, buildTargets } from "../run/targets.ts";
 import type { Ui } from "../ui/terminal.ts";
 import type { Client } from "./client.ts";
-import { watchEvents } from "./events.ts";
-import { isolateRecipe } from "./files.ts";
 import { dependencyTree } from "./tables.ts";
 
 /** What a script may put in `TinfoilConfigParameters`. */

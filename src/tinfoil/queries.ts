@@ -1,13 +1,13 @@
 /** The questions of bb/tinfoil that have an answer and nothing to show. */
 import { resolve } from "node:path";
-import { finalisedConfiguration } from "../cli/stores.ts";
 import { skipReasons, suggestions } from "../graph/explain.ts";
 import { SignatureHistory } from "../graph/signatures/history.ts";
 import { parseTarget } from "../graph/targets.ts";
 import { readLayers } from "../metadata/layers.ts";
+import { matchRecipeFile, overlays, splitVariantId } from "../query/files.ts";
+import { finalisedConfiguration } from "../query/stores.ts";
 import { configurationOf } from "../run/context.ts";
 import type { Client } from "./client.ts";
-import { matchRecipeFile, overlays, splitVariantId } from "./files.ts";
 import { TABLES } from "./tables.ts";
 
 export const QUERIES = {

@@ -2,7 +2,7 @@
 import { formatVersion } from "../base/version.ts";
 import type { TaskGraph } from "../graph/task.ts";
 import type { Variant } from "../metadata/summary.ts";
-import type { Recipes } from "./recipes.ts";
+import type { Recipes } from "../query/recipes.ts";
 
 type Table = (recipes: Recipes) => [string, unknown][];
 

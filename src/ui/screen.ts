@@ -1,4 +1,5 @@
 import { writeSync } from "node:fs";
+import { isatty } from "node:tty";
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -19,6 +20,19 @@ export function writeFully(descriptor: number, text: string): void {
   }
 }
 
+/** Where a screen's text goes. */
+export interface Device {
+  readonly isTerminal: boolean;
+  readonly environment: Record<string, string | undefined>;
+  size(): [columns: number, rows: number];
+  write(descriptor: number, text: string): void;
+}
+
+export function ownDevice(): Device {
+  const size: Device["size"] = () => [process.stdout.columns || 80, process.stdout.rows || 25];
+  return { isTerminal: isatty(STDOUT), environment: process.env, size, write: writeFully };
+}
+
 /** Standard output and error, with a footer that is redrawn below the lines that scroll by. */
 export class Screen {
   readonly interactive: boolean;
@@ -26,33 +40,33 @@ export class Screen {
   /** The length of each line of the footer that is on the screen. */
   private footer: number[] = [];
 
-  constructor(isTerminal: boolean, environment: Record<string, string | undefined>, colour: When = "auto") {
+  constructor(
+    private readonly device: Device,
+    colour: When = "auto",
+  ) {
+    const { isTerminal, environment } = device;
     this.interactive = isTerminal && environment.TERM !== "dumb";
     this.coloured = colour === "auto" ? this.interactive && !environment.NO_COLOR : colour === "always";
   }
 
   get columns(): number {
-    return process.stdout.columns || 80;
-  }
-
-  get rows(): number {
-    return process.stdout.rows || 25;
+    return this.device.size()[0];
   }
 
   print(line: string, isError = false): void {
     this.showFooter([]);
-    writeFully(isError ? STDERR : STDOUT, `${line}\n`);
+    this.device.write(isError ? STDERR : STDOUT, `${line}\n`);
   }
 
   /** Lines are cut to the terminal's size: one that wraps or scrolls away could not be erased. */
   showFooter(lines: readonly string[]): void {
     if (this.footer.length === 0 && lines.length === 0) return;
-    const { columns, rows } = this;
+    const [columns, rows] = this.device.size();
     const shown = lines.slice(0, rows - 1).map((line) => line.slice(0, columns - 1));
     // A terminal that has become narrower has wrapped what was drawn before.
     const height = this.footer.reduce((sum, length) => sum + Math.max(1, Math.ceil(length / columns)), 0);
     const erase = height > 0 ? `\r\x1b[${height}A\x1b[J` : "";
-    writeFully(STDOUT, erase + shown.map((line) => `${line}\n`).join(""));
+    this.device.write(STDOUT, erase + shown.map((line) => `${line}\n`).join(""));
     this.footer = shown.map((line) => line.length);
   }
 }

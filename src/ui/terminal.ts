@@ -1,13 +1,12 @@
 /** Messages and progress for a person or a CI log: a live view on a terminal, plain lines anywhere else. */
 import { closeSync, mkdirSync, openSync, rmSync, symlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { isatty } from "node:tty";
 import { createConsola, type LogObject } from "consola/core";
 import { UserError } from "../base/errors.ts";
 import { Level, type Message, type Progress, type Report } from "../base/report.ts";
 import { Board } from "./board.ts";
 import { formatLine, isShownOnce, type Severity, severityOf, textOf } from "./lines.ts";
-import { Screen, type When, writeFully } from "./screen.ts";
+import { type Device, ownDevice, Screen, type When, writeFully } from "./screen.ts";
 import { Summary } from "./summary.ts";
 
 export interface UiOptions {
@@ -48,8 +47,8 @@ const REDRAW_MILLISECONDS = 100;
 /** CI systems end a job that has been silent for too long. */
 const KEEP_ALIVE_MILLISECONDS = 10 * 60 * 1000;
 
-export function createUi(options: UiOptions): Ui {
-  return new Terminal(options, new Screen(isatty(1), process.env, options.colour));
+export function createUi(options: UiOptions, device: Device = ownDevice()): Ui {
+  return new Terminal(options, new Screen(device, options.colour));
 }
 
 /** Where a message goes, as the tag that it carries through consola. */

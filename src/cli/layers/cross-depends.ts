@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { Folders } from "../../base/glob.ts";
 import { words } from "../../base/text.ts";
 import type { Variant } from "../../metadata/summary.ts";
-import { Recipes } from "../../tinfoil/recipes.ts";
+import { Recipes } from "../../query/recipes.ts";
 import { className, type Layers, subcommand } from "./context.ts";
 
 /** What a file needs, and the word that the report puts between the two. */

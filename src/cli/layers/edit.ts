@@ -5,7 +5,7 @@ import { UserError } from "../../base/errors.ts";
 import { writeAtomically } from "../../base/files.ts";
 import { Level } from "../../base/report.ts";
 import { pythonRuntime } from "../../python/runtime.ts";
-import { exitStatusOf } from "../failure.ts";
+import { exitStatusOf } from "../../query/failure.ts";
 import { requireBuildFolder } from "../topdir.ts";
 import { type Globals, subcommand } from "./context.ts";
 

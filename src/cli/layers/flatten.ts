@@ -14,7 +14,7 @@ import { UserError } from "../../base/errors.ts";
 import { Folders, wildcardRegex } from "../../base/glob.ts";
 import { Level } from "../../base/report.ts";
 import { words } from "../../base/text.ts";
-import { listFiles, overlays } from "../../tinfoil/files.ts";
+import { listFiles, overlays } from "../../query/files.ts";
 import type { Ui } from "../../ui/terminal.ts";
 import { type Layers, subcommand } from "./context.ts";
 

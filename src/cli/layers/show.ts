@@ -5,7 +5,7 @@ import { glob, wildcardRegex } from "../../base/glob.ts";
 import { Level } from "../../base/report.ts";
 import { byCodePoint, words } from "../../base/text.ts";
 import type { Variant } from "../../metadata/summary.ts";
-import { Recipes } from "../../tinfoil/recipes.ts";
+import { Recipes } from "../../query/recipes.ts";
 import { CLASS_FOLDERS, className, type Layers, subcommand } from "./context.ts";
 
 const mc = { kind: "value", hint: "name", help: "Look at this multiconfig" } as const;

@@ -35,6 +35,20 @@ def notice_of(event: Any, log_level: int) -> dict[str, Any] | None:
     return None
 
 
+def copy_of(event: Any, watched: list[str]) -> dict[str, Any] | None:
+    """The event itself, if a script or `bitbake -w` watches its class and it can leave the process."""
+    name = f"{type(event).__module__}.{type(event).__name__}"
+    if isinstance(event, logging.LogRecord) or not ("*" in watched or name in watched):
+        return None
+    import base64
+    import pickle
+
+    try:
+        return {"kind": "event", "pickled": base64.b64encode(pickle.dumps(event)).decode()}
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return None
+
+
 def _text_of(record: logging.LogRecord) -> str:
     try:
         text = logging.Formatter().format(record)

@@ -18,7 +18,7 @@ import bb.parse
 import bb.utils
 from bb import _engine, _metadata
 from bb._worker import channel
-from bb._worker.notices import notice_of
+from bb._worker.notices import copy_of, notice_of
 from bb._worker.table import TaskTable
 
 
@@ -34,7 +34,7 @@ class Surroundings(NamedTuple):
 
 
 def run(job: dict[str, Any], surroundings: Surroundings, pipe: int) -> int:
-    _detach(pipe, surroundings.log_level)
+    _detach(pipe, surroundings.log_level, job["events"])
     try:
         if job["umask"] is not None:
             os.umask(job["umask"])
@@ -63,11 +63,11 @@ def _end_group(*_: object) -> None:
     os.killpg(0, signal.SIGTERM)
 
 
-def _detach(pipe: int, log_level: int) -> None:
+def _detach(pipe: int, log_level: int, watched: list[str]) -> None:
     """Makes this process lead a group of its own, which ends as a whole."""
 
     def forward(event: Any, _d: Any) -> None:
-        if notice := notice_of(event, log_level):
+        for notice in filter(None, (copy_of(event, watched), notice_of(event, log_level))):
             try:
                 channel.send(pipe, notice)
             except BrokenPipeError:
@@ -85,6 +85,8 @@ def _parse(job: dict[str, Any], surroundings: Surroundings) -> Any:
     name, index = job["name"], job["task"]
     configuration = surroundings.configurations[job["file"]["mc"]]
     configuration.setVar("BB_TASKDEPDATA", surroundings.table.dependency_data(index, job["setscene"]))
+    if job["limitedDeps"]:
+        configuration.setVar("BB_LIMITEDDEPS", "1")
     configuration.setVar("BB_CURRENTTASK", name.replace("do_", ""))
 
     d = _metadata.parse_variant(job["file"], job["variant"])

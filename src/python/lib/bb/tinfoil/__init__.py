@@ -101,7 +101,7 @@ class Tinfoil:
             self.server_connection.close()
         self.server_connection = None
         try:
-            self.server_connection = Link(options, tracking, self.logger.getEffectiveLevel())
+            self.server_connection = Link(options, tracking, config_only)
         except TinfoilCommandFailed as error:
             if config_only:
                 raise
