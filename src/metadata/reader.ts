@@ -1,6 +1,6 @@
 /** Reads files into a datastore, and follows their includes and inherits. */
 import { readdirSync } from "node:fs";
-import { basename, dirname, extname } from "node:path";
+import { basename, dirname } from "node:path";
 import { type Place, UserError } from "../base/errors.ts";
 import { Level, type Report } from "../base/report.ts";
 import { closeMatches } from "../base/suggest.ts";
@@ -115,7 +115,7 @@ export class Reader {
   include(store: Datastore, names: string, from: Place, isRequired: boolean): void {
     for (const name of words(store.expand(names))) {
       if (name === from.file) continue;
-      if (!KINDS.includes(extname(name)))
+      if (!KINDS.some((kind) => name.endsWith(kind)))
         throw new ParseFailure(`${name} is not a BitBake file; those end in ${KINDS.join(", ")}`, from);
       const folder = from.file.includes("/") ? dirname(from.file) : "";
       const { path, isRepeat } = this.sources.find(store, name, folder);

@@ -31,6 +31,7 @@ test("a remote client needs the secret, and gets builds that see every edit", as
     cwd: build.root,
     env: build.env,
     stdout: Bun.file(build.path("seen")),
+    stderr: "ignore",
   });
   await until(() => build.exists("seen") && build.read("seen").includes("Observing"));
 
