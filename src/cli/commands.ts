@@ -22,6 +22,7 @@ export const COMMANDS: Record<string, Loader> = {
   "git-make-shallow": () => import("./git-make-shallow.ts"),
   why: () => import("./why.ts"),
   explain: () => import("./explain.ts"),
+  offline: () => import("./offline.ts"),
   completions: () => import("./completions.ts"),
   install: () => import("./install.ts"),
 };

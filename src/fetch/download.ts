@@ -25,6 +25,11 @@ export function downloadAll(site: Site, sources: Source[]): void {
 }
 
 export function download(site: Site, source: Source): void {
+  if (site.around) site.around(source, () => fromAnywhere(site, source));
+  else fromAnywhere(site, source);
+}
+
+function fromAnywhere(site: Site, source: Source): void {
   const scheme = site.schemeOf(source);
   locate(site, source);
   site.caller.locked(source.lockfile, () => {

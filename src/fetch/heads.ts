@@ -8,6 +8,11 @@ import type { Variables } from "../core/variables.ts";
 import { fetchError } from "./errors.ts";
 import { draftOf } from "./paths.ts";
 
+/** While this variable is set, a revision that needs the network is reported in `FLOATING_DOMAIN` and is `UNRESOLVED`. */
+export const TOLERATES_FLOATING = "__BUNBAKE_TOLERATES_FLOATING";
+export const FLOATING_DOMAIN = "BitBake.Fetcher.Floating";
+export const UNRESOLVED = "0".repeat(40);
+
 export function headsFolder(d: Variables): string | undefined {
   const parent = d.getVar("PERSISTENT_DIR") || d.getVar("CACHE");
   return parent ? `${parent}/bunbake-revisions` : undefined;

@@ -102,6 +102,8 @@ export interface Site {
   /** Sets `source.scheme`, or fails if there is none for it. */
   assign(source: Source): void;
   schemeOf(source: Source): Scheme;
+  /** Stands around each download, those of submodules and packages too. */
+  around?(source: Source, download: () => void): void;
 }
 
 /** How revisions work, for a scheme that has them. */

@@ -1,7 +1,9 @@
 /** Which revision of a source a recipe asks for. */
-import { fetchError, parameterError } from "./errors.ts";
-import { headsFolder, rememberHead } from "./heads.ts";
+import { Level } from "../base/report.ts";
+import { fetchError, parameterError, redact } from "./errors.ts";
+import { FLOATING_DOMAIN, headsFolder, rememberHead, TOLERATES_FLOATING, UNRESOLVED } from "./heads.ts";
 import type { Site, Source } from "./model.ts";
+import { isBlocked } from "./policy.ts";
 
 export function setUpRevisions(source: Source, site: Site): Record<string, string> {
   source.revisions = Object.fromEntries(source.names.map((name) => [name, wantedRevision(source, site, name)]));
@@ -39,6 +41,18 @@ export function wantedRevision(source: Source, site: Site, name: string): string
 }
 
 export function latestRevision(source: Source, site: Site, name: string): string {
+  try {
+    return rememberedRevision(source, site, name);
+  } catch (error) {
+    if (!isBlocked(error) || !site.d.getVar(TOLERATES_FLOATING)) throw error;
+    site.d.setVar("BB_DONT_CACHE", "1");
+    const text = JSON.stringify({ recipe: site.d.getVar("PN"), url: redact(source.written) });
+    site.report({ level: Level.warning, domain: FLOATING_DOMAIN, text });
+    return UNRESOLVED;
+  }
+}
+
+function rememberedRevision(source: Source, site: Site, name: string): string {
   const { revisions } = site.schemeOf(source);
   if (!revisions) throw parameterError("This kind of URL has no latest revision", source.url);
   if (site.d.getVar("BB_SRCREV_POLICY") !== "cache") site.d.setVar("BB_DONT_CACHE", "1");

@@ -9,6 +9,7 @@ import { type Locked, lockedPackages, packageName, unpackPackage } from "./npm.t
 import { complete, identify, locate, settle } from "./open.ts";
 import { isListed, requireNetwork } from "./policy.ts";
 import { type Ask, invoke, layerScheme, pythonCaller } from "./python.ts";
+import { rehearse } from "./rehearsal.ts";
 import { SCHEMES, schemeName } from "./schemes/all.ts";
 import { checksumFileList } from "./schemes/file.ts";
 import { Plain } from "./schemes/plain.ts";
@@ -108,6 +109,7 @@ const VERBS: Record<string, Verb> = {
     urls
       .map((url) => identify(site, url))
       .map((source) => (localOnly && source.type !== "file" ? null : complete(site, source))),
+  rehearse: (site, _, scratch: string, packs: boolean) => rehearse(site, scratch, packs),
   checksumFiles: checksumFileList,
   locate: (site, sources) => sources.map((source) => locate(site, source)),
   download: downloadAll,

@@ -12,7 +12,7 @@ import { type GitSource, Repository, USUAL_GIT } from "../git/repository.ts";
 import { makeShallowClone } from "../git/shallow.ts";
 import type { Site, Source } from "../model.ts";
 import { locate } from "../open.ts";
-import { isLink, remove } from "../paths.ts";
+import { isLink, realPath, remove } from "../paths.ts";
 import { blocker, isBlocked } from "../policy.ts";
 import { latestRevision, setUpRevisions } from "../revisions.ts";
 import { ensureLink, log, withScratch } from "../site.ts";
@@ -65,7 +65,7 @@ export class Git extends Plain<GitSource> {
 
   /** To update a clone from upstream costs less than a mirror's archive of all of it. */
   override triesPremirrors(source: GitSource, site: Site): boolean {
-    return !existsSync(source.clonedir) || blocker(site, source) !== undefined;
+    return !existsSync(source.clonedir) || (blocker(site, source) !== undefined && isIncomplete(site, source));
   }
 
   override download(source: GitSource, site: Site, seed?: string): void {
@@ -74,8 +74,11 @@ export class Git extends Plain<GitSource> {
         source.localpath = source.fullshallow;
         return;
       }
-      if (seed) restoreClone(site, source, seed);
-      else if (existsSync(source.fullmirror)) warnOfFailure(site, () => restoreClone(site, source, source.fullmirror));
+      if (seed) {
+        restoreClone(site, source, seed);
+        if (realPath(source.fullmirror) !== realPath(seed)) remove(source.fullmirror);
+      } else if (existsSync(source.fullmirror))
+        warnOfFailure(site, () => restoreClone(site, source, source.fullmirror));
       const isDirect = source.shallow && site.dialect.fetchedShallowClones && !isUsable(site, source);
       if (isDirect && warnOfFailure(site, () => this.writeShallowArchive(source, site))) {
         source.localpath = source.fullshallow;
@@ -224,7 +227,7 @@ function readParameters(site: Site, source: GitSource): void {
   );
 }
 
-function isIncomplete(site: Site, source: GitSource): boolean {
+export function isIncomplete(site: Site, source: GitSource): boolean {
   return lacking(site, source) !== undefined || missingLfsObjects(cloneOf(site, source)).length > 0;
 }
 

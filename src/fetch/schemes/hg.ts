@@ -62,7 +62,7 @@ export class Mercurial extends Plain<HgSource> {
   }
 
   override triesPremirrors(source: HgSource, site: Site): boolean {
-    return !existsSync(source.moddir) || blocker(site, source) !== undefined;
+    return !existsSync(source.moddir) || (blocker(site, source) !== undefined && !hasRevision(site, source));
   }
 
   override download(source: HgSource, site: Site, archive = source.fullmirror): void {

@@ -23,6 +23,11 @@ def request(d: Any, verb: str, *args: Any, uds: Sequence[Any] = (), fetch: Any =
     return Caller(d, fetch).request(verb, uds, *args)
 
 
+def relay(handle: int, verb: str, *args: Any) -> Any:
+    """For a command of the engine, which needs a caller too."""
+    return request(bb.data_smart.DataSmart.of(handle), verb, *args)
+
+
 def answer(caller: int, method: str, *args: Any) -> Any:
     return getattr(_callers[caller], method)(*args)
 

@@ -1,0 +1,65 @@
+import { expect, test } from "bun:test";
+import { gitServer, web } from "./servers.ts";
+import { Fetching, sha256 } from "./support.ts";
+
+const OFFLINE = 'BB_NO_NETWORK = "1"\nPREMIRRORS = ".*://.*/.* file://${TOPDIR}/mirror/"';
+
+async function offline(build: Fetching, ...args: string[]) {
+  const { status, stdout, output } = await build.box.run("bunbake", "offline", "--json", ...args);
+  if (!stdout) throw new Error(output);
+  return { status, ...JSON.parse(stdout) };
+}
+
+test("offline exports a mirror, and passes exactly when a build from what is left of it succeeds", async () => {
+  await using build = await Fetching.create();
+  using files = web({ "/f.txt": "f", "/g.txt": "g" });
+  using server = await gitServer(build);
+  await build.commit("lib", { lib: "lib" });
+  const SRCREV = await build.commit("top", { top: "top" }, "git submodule add ../lib lib");
+  build.recipe("a", { SRC_URI: `gitsm://${server.host}/top;branch=main`, SRCREV, DEPENDS: "b" });
+  build.recipe("b", { SRC_URI: `http://${files.host}/f.txt;sha256sum=${sha256("f")}` });
+  build.recipe("unused", { SRC_URI: `http://${files.host}/g.txt;sha256sum=${sha256("g")}` });
+  expect((await offline(build, "a")).missing.map(({ recipe }: { recipe: string }) => recipe).sort()).toEqual([
+    "a",
+    "b",
+  ]);
+  expect([files.seen, server.seen]).toEqual([[], []]);
+
+  await build.box.succeed("bitbake", "a", "unused");
+  const [downloads, connections] = [build.box.glob("downloads/**"), files.seen.length + server.seen.length];
+  const names: string[] = (await offline(build, "a", "--export", "whole")).exported.map(
+    ({ name }: { name: string }) => name,
+  );
+  const stem = `git2_${server.host.replace(":", ".")}`;
+  expect(names).toEqual(["f.txt", `${stem}.lib.tar.gz`, `${stem}.top.tar.gz`]);
+  expect(build.box.glob("downloads/**")).toEqual(downloads);
+  await build.shell("cd whole; sha256sum -c SHA256SUMS");
+
+  build.box.write({ "conf/local.conf": OFFLINE });
+  let seed = 7;
+  const below = (bound: number) => {
+    seed = (seed * 48271) % 2147483647;
+    return seed % bound;
+  };
+  for (let round = 0; round < 6; round++) {
+    const harm = round === 0 ? ":" : `${["rm", "echo damaged >"][below(2)]} mirror/${names[below(names.length)]}`;
+    await build.shell(`rm -rf downloads mirror; cp -r whole mirror; ${harm}`);
+    const { status } = await offline(build, "a");
+    expect([harm, status, (await build.box.bitbake("a")).status]).toEqual([harm, Number(round > 0), Number(round > 0)]);
+  }
+  expect(files.seen.length + server.seen.length).toBe(connections);
+});
+
+test("offline lists floating revisions, even of recipes that are only parsed", async () => {
+  await using build = await Fetching.create();
+  using server = await gitServer(build);
+  const [tagged, tip] = [`git://${server.host}/r;branch=main;tag=v1`, `git://${server.host}/r;branch=main`];
+  build.recipe("a", { SRC_URI: tagged });
+  build.recipe("b", { SRC_URI: tip, SRCREV: "${AUTOREV}", PV: "1+${SRCPV}" });
+  const { status, floating, missing } = await offline(build, "a");
+  expect([status, missing, server.seen]).toEqual([1, [], []]);
+  expect(floating).toEqual([
+    { recipe: "a", url: tagged },
+    { recipe: "b", url: tip },
+  ]);
+});
