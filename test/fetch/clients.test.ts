@@ -56,10 +56,10 @@ test("cvs:// fetches by tag and by SRCDATE", async () => {
   await using build = await Fetching.create({ "work/f": "1" });
   const root = build.box.path("srv");
   await build.shell(`cvs -d ${root} init; cd work; touch -d 2020-01-01 f; cvs -Q -d ${root} import -d -m one m vendor one
-    echo 2 >f; cvs -Q -d ${root} import -m two m vendor two; echo "me::$(id -un)" >${root}/CVSROOT/passwd`);
+    echo 2 >f; cvs -Q -d ${root} import -m two m vendor two; chmod -R a+rwX ${root}; chmod a+x ..; echo "me::$(id -un | sed s/^root$/nobody/)" >${root}/CVSROOT/passwd`);
   using server = await inetd(build, "cvs", "-f", `--allow-root=${root}`, "pserver");
   const [host, port] = server.host.split(":");
-  const SRC_URI = `cvs://me:x@${host}${root};module=m;port=${port}`;
+  const SRC_URI = `cvs://me:hush@${host}${root};module=m;port=${port}`;
   await build.succeed({ SRC_URI: `${SRC_URI};tag=two` });
   expect(build.read("out/a/m/f")).toBe("2\n");
   await build.succeed({ SRC_URI, SRCDATE: "20210101" });

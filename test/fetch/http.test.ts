@@ -138,7 +138,7 @@ test("ftp:// downloads and checks", async () => {
 from pyftpdlib import handlers, servers
 handlers.FTPHandler.authorizer.add_anonymous("srv")
 server = servers.FTPServer(("127.0.0.1", 0), handlers.FTPHandler)
-print(server.address[1], flush=True)
+print("%s:%d" % server.address, flush=True)
 server.serve_forever()`;
   using server = await daemon(build, "/usr/bin/python3", "-c", script);
   await build.succeed({ SRC_URI: `ftp://${server.host}/f.txt`, ...SUM });

@@ -41,10 +41,8 @@ bb.fetch2.methods += [Counter(), Store()]
 `;
 
 test("a layer's own fetchers get revisions, mirrors, checksums and the policy", async () => {
-  await using build = await Fetching.create({
-    "lib/own/__init__.py": FETCHERS,
-    "conf/local.conf": "addpylib ${TOPDIR}/lib own",
-  });
+  await using build = await Fetching.create({ "lib/own/__init__.py": FETCHERS });
+  build.box.write({ "conf/layer.conf": `${build.read("conf/layer.conf")}addpylib \${LAYERDIR}/lib own` });
   using server = web({ "/f": "x" });
   const SRC_URI = `counter://127.0.0.1/c store://${server.host}/f;sha256sum=${sha256("x")}`;
   const recipe = { SRC_URI, SRCREV: "${AUTOREV}" };

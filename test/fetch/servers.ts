@@ -65,15 +65,11 @@ export function gitServer(build: Fetching): Promise<Server> {
   return inetd(build, "git", "daemon", "--inetd", "--export-all", `--base-path=${build.box.path("srv")}`);
 }
 
-/** For a program that listens by itself and prints its port first. */
+/** For a program that listens by itself and prints its address first. */
 export async function daemon({ box }: Fetching, ...command: string[]): Promise<Pick<Server, "host"> & Disposable> {
   const child = Bun.spawn(command, { cwd: box.root, env: box.env, stdio: ["ignore", "pipe", "ignore"] });
-  const { value } = await child.stdout.getReader().read();
-  const port = /(\d+)\/?\s/.exec(
-    Buffer.from(value ?? [])
-      .toString()
-      .replace(/^.*:(?=\d)/, ""),
-  )?.[1];
+  const reader = child.stdout.getReader();
+  const port = /127\.0\.0\.1:(\d+)/.exec(new TextDecoder().decode((await reader.read()).value))?.[1];
   return { host: `127.0.0.1:${port}`, [Symbol.dispose]: () => child.kill() };
 }
 

@@ -9,7 +9,7 @@ echo d >'é'; echo e >shut/f; chmod 444 shut/f; chmod 555 shut; seq 200000 >larg
 find . -exec touch -h -d '2020-02-03 04:05:06' {} +; cd ../..`;
 const NOT_UTF8 = String.raw`echo f >"in/top/$(printf '\351')"`;
 const listing = (folder: string) => `cd ${folder}
-  find . -mindepth 1 -printf '%p %y %m %n %l %T@\\n' | LC_ALL=C sort | cat -v; find . -type f -exec cat {} + | sort | cksum`;
+  find . -mindepth 1 -printf '%p %y %m %n %l %.17T@\\n' | LC_ALL=C sort | cat -v; find . -type f -exec cat {} + | sort | cksum`;
 
 test("the tree equals GNU tar's", async () => {
   await using build = await Fetching.create();
