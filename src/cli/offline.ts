@@ -7,8 +7,9 @@ import { FLOATING_DOMAIN, TOLERATES_FLOATING } from "../fetch/heads.ts";
 import { remove } from "../fetch/paths.ts";
 import type { Rehearsal } from "../fetch/rehearsal.ts";
 import { buildTaskGraph } from "../graph/build.ts";
+import { openBuildFolder } from "../query/folder.ts";
 import { plural } from "../ui/lines.ts";
-import { keepingOutputClean, openBuildFolder, settingsFor, withUi } from "./folder.ts";
+import { keepingOutputClean, settingsFor, withUi } from "./frame.ts";
 import { insightOptions } from "./insight.ts";
 import { command } from "./options.ts";
 
