@@ -68,6 +68,8 @@ export class Emitter {
   constructor(
     private readonly store: Datastore,
     private readonly dialect: Dialect,
+    /** In a script, every line of an error's text is made a comment. */
+    private readonly isForRunning = false,
   ) {}
 
   #quoted(value: string): string {
@@ -90,7 +92,8 @@ export class Emitter {
     } catch (error) {
       if (!(error instanceof PythonError || error instanceof UserError)) throw error;
       const [type, message] = error instanceof PythonError ? [error.typeName, error.detail] : ["Error", error.message];
-      return plain(`# expansion of ${name} threw ${type}: ${message.replaceAll("\n", all ? "\n" : "\n# ")}\n`);
+      const text = `expansion of ${name} threw ${type}: ${message}`;
+      return plain(`# ${this.isForRunning ? text.replaceAll("\n", "\n# ") : text}\n`);
     }
     if (!all && /[-.{}+]/.test(name)) return plain("");
     const history = all ? historyText(store, name, store.getVar(name, false) ?? "None") : "";
@@ -114,8 +117,8 @@ export class Emitter {
   }
 
   /** Variables and then shell functions, each by name. */
-  environment(all: boolean): string {
-    const keys = this.store.keys().filter((name) => !name.startsWith("__"));
+  environment(all: boolean, hidden?: string): string {
+    const keys = this.store.keys().filter((name) => !name.startsWith("__") && name !== hidden);
     const functions = new Set(keys.filter((name) => this.store.hasFlag(name, "func")));
     const variables = keys.filter((name) => !functions.has(name)).map((name) => this.#paragraph(name, all));
     return [...variables, ...[...functions].map((name) => this.#paragraph(name, false))].join("");

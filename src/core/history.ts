@@ -28,12 +28,12 @@ export interface Inclusion {
 export const ENGINE: Origin = { file: "bunbake.py", line: 0, func: "engine" };
 
 export class History {
-  readonly #changes: Map<string, readonly Change[]>;
+  readonly #changes = new Map<string, readonly Change[]>();
   /** The files being read, outermost first, below a root that stands for none. */
   readonly #open: Inclusion[];
 
-  constructor(parent?: History) {
-    this.#changes = new Map(parent && parent.#changes);
+  /** As with values, a copy sees its parent's later changes to a variable until it makes one of its own. */
+  constructor(private readonly parent?: History) {
     this.#open = [{ file: "", children: [...(parent?.inclusions ?? [])] }];
   }
 
@@ -42,7 +42,7 @@ export class History {
   }
 
   of(variable: string): readonly Change[] {
-    return this.#changes.get(variable) ?? [];
+    return this.#changes.get(variable) ?? this.parent?.of(variable) ?? [];
   }
 
   replace(variable: string, changes: readonly Change[]): void {

@@ -16,6 +16,8 @@ interface Search {
   found: string | undefined;
   foundAtom: Atom;
   tried: Atom;
+  /** The same without the path found. */
+  missed: Atom;
   watched: number[];
 }
 
@@ -69,6 +71,7 @@ export class Sources {
       found,
       foundAtom: memory.atomOf(found),
       tried: memory.list(index < 0 ? paths : paths.slice(0, index + 1)),
+      missed: memory.list(index < 0 ? paths : paths.slice(0, index)),
       watched,
     };
   }
@@ -88,7 +91,9 @@ export class Sources {
       searches.set(key, search);
     }
     this.disk.watch(search.watched);
-    return { path: search.found, isRepeat: exports.addFiles(store.handle, search.foundAtom, search.tried) !== 0 };
+    const isInherited = name.endsWith(".bbclass") && search.found && store.hasItem("__inherit_cache", search.found);
+    const isRepeat = exports.addFiles(store.handle, search.foundAtom, isInherited ? search.missed : search.tried) !== 0;
+    return { path: search.found, isRepeat };
   }
 
   #lex(path: string, shownAs: string): Script {

@@ -1,4 +1,5 @@
 /** Opens a build folder: starts Python and parses the configuration. */
+import { resolve } from "node:path";
 import type { Progress, Report } from "../base/report.ts";
 import { Emitter, inclusionText } from "../core/emit.ts";
 import { filterEnvironment } from "../metadata/environment.ts";
@@ -23,6 +24,13 @@ async function startEngine(
   return engine;
 }
 
+function noteCommand(engine: Engine, { commandLine: [name = "", ...args], tracking }: Settings): void {
+  const config = engine.configuration("");
+  const log = tracking && config.getVar("BB_CONSOLELOG");
+  if (log) config.setVar("BB_CONSOLELOG", log);
+  engine.python.call("bb._metadata.set_command_line", config.handle, [resolve(process.execPath, "..", name), ...args]);
+}
+
 /** With `host`, the session uses that engine and its Python, such as a script's, and replaces its configuration. */
 export async function openSession(
   given: Settings,
@@ -34,7 +42,7 @@ export async function openSession(
   const engine = host ?? (await startEngine(settings, io.report, stack));
   const configurations = engine.configure(settings, "main");
   const { python, dialect } = engine;
-  python.call("bb._metadata.set_command_line", engine.configuration("").handle, settings.commandLine);
+  noteCommand(engine, settings);
   const emitter = (store: { handle: number }) => new Emitter(engine.datastore(store.handle), dialect);
   const cleanup = stack.move();
 
@@ -49,12 +57,14 @@ export async function openSession(
     parseRecipes: (options = {}) => parseRecipes(session, engine, configurations, options, cleanup),
     parseVariant(file, variant, base) {
       engine.sources.forget();
-      return parseVariant(engine, base ? engine.datastore(base.handle) : engine.configuration(file.mc), file, variant);
+      // To show a variant, BitBake matches the layers' patterns against its whole id, and so finds no layer for it.
+      const shown = variant || file.mc ? { ...file, layer: null } : file;
+      return parseVariant(engine, base ? engine.datastore(base.handle) : engine.configuration(file.mc), shown, variant);
     },
     describeEnvironment(store) {
       const inclusions = inclusionText(engine.configuration("").history?.inclusions ?? []);
       // Nothing is written while the values are shown, so inline Python can be trusted as in a parse.
-      const values = engine.core.trustingPython(() => emitter(store).environment(true));
+      const values = engine.core.trustingPython(() => emitter(store).environment(true, "BBFILES_PRIORITIZED"));
       return `${inclusions}\n${values}\n${emitter(store).pythonFunctions()}`;
     },
     describeVariable: (store, name) => emitter(store).variable(name, true).text,

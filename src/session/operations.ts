@@ -70,7 +70,7 @@ function storeOperations(host: OperationHost): Operations {
 
     "emit.variable": (store, name: string, all: boolean) => Object.values(emitter(store).variable(name, all)),
     "emit.environment": (store, all: boolean) => [emitter(store).environment(all), null],
-    "emit.shell": (store, name: string) => [emitter(store).shellScript(name), null],
+    "emit.shell": (store, name: string) => [new Emitter(store, host.dialect, true).shellScript(name), null],
     "emit.python": (store, name: string) => [emitter(store).pythonScript(name, calls), null],
   });
 }
