@@ -108,7 +108,9 @@ export function parseRecipe(parser: Parser, config: Datastore, file: RecipeFile,
   const store = config.createCopy();
   store.setVar("__BBMULTICONFIG", file.mc);
   store.setVar("FILE_LAYERNAME", file.layer);
-  if (parser.dialect.recipeFileVariable) store.setVar("__BB_RECIPE_FILE", file.path);
+  // Metadata that names no series may be written for the later one.
+  if (parser.dialect.recipeFileVariable || !config.getVar("LAYERSERIES_CORENAMES"))
+    store.setVar("__BB_RECIPE_FILE", file.path);
   if (file.appends.length > 0) store.setVar("__BBAPPEND", file.appends.join(" "));
   return parser.core.trustingPython(() => readRecipe(parser, store, file.path, (name) => only?.includes(name) ?? true));
 }

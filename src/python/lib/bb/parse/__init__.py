@@ -81,8 +81,16 @@ def get_file_depends(d: DataSmart) -> str:
     return _engine.call("parse.files", d.handle)
 
 
+def _folder() -> str:
+    """What a relative path is relative to. Absolute ones still work in a folder that has been removed."""
+    try:
+        return os.getcwd()
+    except FileNotFoundError:
+        return "/"
+
+
 def resolve_file(fn: str, d: DataSmart) -> str:
-    return _engine.call("parse.resolve", d.handle, fn, os.getcwd())
+    return _engine.call("parse.resolve", d.handle, fn, _folder())
 
 
 def supports(fn: str, data: DataSmart) -> bool:
@@ -91,7 +99,7 @@ def supports(fn: str, data: DataSmart) -> bool:
 
 def handle(fn: str, data: DataSmart, include: int = 0, baseconfig: bool = False) -> Any:
     """Reads a file into `data`, and returns that. A recipe that is not included gives its variants by name."""
-    variants = _engine.call("parse.handle", data.handle, fn, bool(include), baseconfig, os.getcwd())
+    variants = _engine.call("parse.handle", data.handle, fn, bool(include), baseconfig, _folder())
     return data if variants is None else {name: DataSmart.of(number) for name, number in variants}
 
 
