@@ -71,7 +71,7 @@ python () {
     d.setVarFilter("B", "open(val)")
     try:
         d.getVar("B")
-    except NameError as error:
+    except Exception as error:
         d.setVar("REFUSAL", str(error))
     d.setVarFilter("B", None)
 }`;

@@ -6,20 +6,20 @@ import { Sandbox } from "../support/sandbox.ts";
 
 /** For each script its commands, sorted and joined by spaces, or "error: ..." */
 async function scan(series: Series, scripts: string[]): Promise<string[]> {
-  const recipe = `
-python () {
-    import json
-    def scan(text):
-        try:
-            return " ".join(sorted(bb.codeparser.ShellParser("f", bb.logger).parse_shell(text)))
-        except Exception as error:
-            return "error: %s" % error
-    with open(d.expand("\${TOPDIR}/in.json")) as scripts, open(d.expand("\${TOPDIR}/out.json"), "w") as results:
-        json.dump([scan(text) for text in json.load(scripts)], results)
-}`;
-  await using build = await Sandbox.create({ "recipes/a.bb": recipe, "in.json": JSON.stringify(scripts) }, { series });
-  await build.succeed("bitbake", "-p");
-  return JSON.parse(build.read("out.json"));
+  const script = `
+import json, bb
+log = bb.utils.LogCatcher()
+log.emit = log.messages.append
+bb.logger.addHandler(log)
+def scan(text):
+    try:
+        return " ".join(sorted(bb.codeparser.ShellParser("f", bb.logger).parse_shell(text)))
+    except bb.BBHandledException:
+        return "error: " + log.messages.pop().getMessage()
+print(json.dumps([scan(text) for text in json.load(open("in.json"))]))
+`;
+  await using build = await Sandbox.create({ "in.json": JSON.stringify(scripts) }, { series });
+  return JSON.parse(await build.python(script));
 }
 
 /** What it shows, the script, the commands that BitBake finds, and those that 2.18 finds where they differ. */
