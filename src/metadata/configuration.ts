@@ -10,7 +10,7 @@ import { approvedEnvironment, inheritEnvironment, refuseObsoleteEnvironment } fr
 import { listedLayers, readLayerFiles } from "./layer-files.ts";
 import type { Parser } from "./parser.ts";
 import { noteIncluded } from "./recipe.ts";
-import { chooseSeries, coreNames, findLayerList } from "./series.ts";
+import { chooseSeries, coreNames, findLayerList, sourcedLayers } from "./series.ts";
 import type { Settings } from "./workspace.ts";
 
 const REPARSE_LIMIT = 20;
@@ -50,6 +50,7 @@ export function detectSeries(parser: Parser, { cwd, environment, prefiles }: Sta
     names = [];
   }
   parser.sources.forget();
+  if (names.length === 0) names = coreNames(sourcedLayers(environment.PATH));
   const series = chooseSeries(names, environment.BUNBAKE_SERIES);
   if (names.length > 0 && !names.includes(series) && !environment.BUNBAKE_SERIES) {
     const text = `The core layer is of the series ${names.join(" ")}, but only ${SERIES.join(" and ")} are supported`;

@@ -24,6 +24,11 @@ export function coreNames(layers: readonly string[]): string[] {
   return [];
 }
 
+/** The core layer of the checkout whose `oe-init-build-env` has put its scripts on `PATH`. */
+export function sourcedLayers(path = ""): string[] {
+  return path.split(":").flatMap((folder) => (folder.endsWith("/scripts") ? join(folder, "../meta") : []));
+}
+
 export function chooseSeries(names: readonly string[], wanted: string | undefined): Series {
   const named = SERIES.find((series) => series === wanted);
   if (wanted && !named) throw new UserError(`BUNBAKE_SERIES is "${wanted}"; it must be ${SERIES.join(" or ")}`);

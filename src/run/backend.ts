@@ -19,6 +19,8 @@ export type Notice =
   | { kind: "failed"; log: string | null; explained: boolean }
   /** The task's output equals that of an earlier task, which had this hash. */
   | { kind: "unihash"; task: string; unihash: string }
+  /** The recipe now gives this task another basehash than when it was parsed. The signature file says from what. */
+  | { kind: "drift"; task: string; signature: string }
   /** Asks to run a command on the user's terminal, as devshell does to attach to it. */
   | { kind: "terminal"; command: string; text: string; tries: number; delay: number };
 

@@ -5,8 +5,9 @@
 import { Level } from "../base/report.ts";
 import type { Task } from "../graph/task.ts";
 import { Announcer } from "./announcer.ts";
-import type { Backend, Job } from "./backend.ts";
+import type { Backend, Job, Notice } from "./backend.ts";
 import type { RunContext } from "./context.ts";
+import { explainDrift } from "./drift.ts";
 import { Enforcement } from "./enforce.ts";
 import { Inbox } from "./inbox.ts";
 import { JobView } from "./job-view.ts";
@@ -160,8 +161,14 @@ export class Dispatcher {
     this.slots.occupy(job);
     const view = new JobView(this.context, job);
     const isDry = this.context.options.dryRun;
-    const status = isDry ? Promise.resolve(0) : this.backend.run(job, (notice) => view.show(notice));
+    const status = isDry ? Promise.resolve(0) : this.backend.run(job, (notice) => this.hear(notice, job, view));
     void status.then((code) => this.inbox.post(() => this.finish(job, code, view)));
+  }
+
+  /** What needs Python waits its turn. */
+  private hear(notice: Notice, { task }: Job, view: JobView): void {
+    if (notice.kind === "drift") this.inbox.post(() => explainDrift(this.context, task.variant, notice));
+    else view.show(notice);
   }
 
   private async finish(job: Job, status: number, view: JobView): Promise<void> {

@@ -38,7 +38,7 @@ def run(job: dict[str, Any], surroundings: Surroundings, pipe: int) -> int:
     try:
         if job["umask"] is not None:
             os.umask(job["umask"])
-        d = _parse(job, surroundings)
+        d = _parse(job, surroundings, pipe)
         if not bb.utils.to_boolean(d.getVarFlag(job["name"], "network")):
             _engine.network_allowed = False
             if surroundings.can_isolate:
@@ -81,7 +81,7 @@ def _detach(pipe: int, log_level: int, watched: list[str]) -> None:
     bb.event.worker_fire = forward
 
 
-def _parse(job: dict[str, Any], surroundings: Surroundings) -> Any:
+def _parse(job: dict[str, Any], surroundings: Surroundings, pipe: int) -> Any:
     name, index = job["name"], job["task"]
     configuration = surroundings.configurations[job["file"]["mc"]]
     configuration.setVar("BB_TASKDEPDATA", surroundings.table.dependency_data(index, job["setscene"]))
@@ -95,10 +95,23 @@ def _parse(job: dict[str, Any], surroundings: Surroundings) -> Any:
     d.setVar("BB_UNIHASH", unihash)
     if job["setscene"]:
         d.setVarFlag(name, "quieterrors", "1")
-    handler: Any = bb.parse.siggen
-    handler.setup_datacache_from_datastore(job["fn"], d)
+    _adopt_signature(job["fn"], name, d, pipe)
     bb.utils.set_process_name(f"{d.getVar('PN')}:{name.replace('do_', '')}")
     return d
+
+
+def _adopt_signature(fn: str, name: str, d: Any, pipe: int) -> None:
+    """The handler complains of a basehash that has changed since the parse. The scheduler can find out why."""
+    handler: Any = bb.parse.siggen
+    tasks = (name.removesuffix("_setscene"), *bb.build.listtasks(d))
+    expected = {task: handler.basehash.get(f"{fn}:{task}") for task in tasks}
+    handler.setup_datacache_from_datastore(fn, d)
+    changed = [task for task, old in expected.items() if old not in (None, handler.basehash.get(f"{fn}:{task}"))]
+    if changed and d.getVar("BB_HASH_IGNORE_MISMATCH") != "1" and (stamp := handler.stampfile_base(fn)):
+        task = changed[0]
+        handler.dump_sigtask(fn, task, stamp, False)
+        path = f"{stamp}.{task}.sigbasedata.{handler.basehash[f'{fn}:{task}']}"
+        channel.send(pipe, {"kind": "drift", "task": task, "signature": path})
 
 
 def _export(job: dict[str, Any], d: Any) -> None:
@@ -115,6 +128,6 @@ def _export(job: dict[str, Any], d: Any) -> None:
 
 
 def _stop_fakeroot_server(d: Any) -> None:
-    """Pseudo keeps its database in memory until it is told to stop."""
+    """Pseudo keeps its database in memory until it is told to stop. While other tasks use it, it says that it will wait."""
     sys.stdout.flush()
-    subprocess.run([*shlex.split(d.getVar("FAKEROOTCMD")), "-S"], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([*shlex.split(d.getVar("FAKEROOTCMD")), "-S"], check=True, capture_output=True)
