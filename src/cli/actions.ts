@@ -3,7 +3,7 @@ import { UserError } from "../base/errors.ts";
 import { Level } from "../base/report.ts";
 import { words } from "../base/text.ts";
 import type { Workspace } from "../metadata/workspace.ts";
-import type { BuildFolder } from "../query/folder.ts";
+import { type BuildFolder, RESOLVING } from "../query/folder.ts";
 import { finalisedConfiguration } from "../query/stores.ts";
 import { configurationOf } from "../run/context.ts";
 import type { BuildRequest } from "../run/targets.ts";
@@ -54,6 +54,7 @@ async function writeGraph({ session }: BuildFolder, request: BuildRequest): Prom
   const { buildTaskGraph } = await import("../graph/build.ts");
   const { writeDependencyFiles } = await import("../graph/dot.ts");
   const workspace = await session.parseRecipes();
+  session.report(RESOLVING);
   const keepGoing = request.keepGoing || session.dialect.dependencyFilesKeepGoing;
   writeDependencyFiles(workspace, await buildTaskGraph(workspace, { ...request, keepGoing, allowIncomplete: true }));
 }
@@ -97,7 +98,9 @@ export async function perform(folder: BuildFolder, options: BitbakeOptions, give
   } else if (options.graphviz) {
     await writeGraph(folder, request);
   } else if (targets.length > 0) {
-    return build(await session.parseRecipes(), request, options, ui);
+    const workspace = await session.parseRecipes();
+    ui.report(RESOLVING);
+    return build(workspace, request, options, ui);
   } else {
     ui.print("Nothing to do.  Use 'bitbake world' to build everything, or run 'bitbake --help' for usage information.");
     return 1;

@@ -12,6 +12,9 @@ import type { Session } from "../session/session.ts";
 /** The first line of BitBake's other commands. Scripts count on it when they skip to a table. */
 export const STARTING = { level: Level.note, text: "Starting bitbake server..." };
 
+/** Log scanners take this for the end of parsing. */
+export const RESOLVING = { level: Level.note, text: "Resolving any missing task queue dependencies" };
+
 export interface BuildFolder extends AsyncDisposable {
   readonly session: Session;
   /** The default multiconfig's configuration. */

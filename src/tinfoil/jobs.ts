@@ -5,6 +5,7 @@ import { parseTarget, taskName } from "../graph/targets.ts";
 import type { Workspace } from "../metadata/workspace.ts";
 import { watchEvents } from "../query/events.ts";
 import { isolateRecipe } from "../query/files.ts";
+import { RESOLVING } from "../query/folder.ts";
 import { setsceneTasks } from "../run/build.ts";
 import { configurationOf } from "../run/context.ts";
 import { type BuildRequest, buildTargets } from "../run/targets.ts";
@@ -60,6 +61,7 @@ export const JOBS = {
 
   async build(job, targets: string[], task: string | null) {
     const workspace = await job.client.workspace();
+    job.ui.report(RESOLVING);
     return build(job, workspace, { targets, task: taskOf(workspace, task) });
   },
 

@@ -18,7 +18,6 @@ type Start = Pick<Settings, "cwd" | "environment" | "commandLine" | "tracking">;
 interface Manner {
   shown: boolean;
   quiet: number;
-  logLevel: number;
   isTerminal: boolean;
   mask: string[];
 }
@@ -73,7 +72,7 @@ class Tinfoil {
     await client?.[Symbol.asyncDispose]();
   }
 
-  async work(name: keyof typeof JOBS, args: never[], { shown, quiet, logLevel, isTerminal, mask }: Manner) {
+  async work(name: keyof typeof JOBS, args: never[], { shown, quiet, isTerminal, mask }: Manner) {
     const { python } = this.engine;
     const device: Device = {
       isTerminal: shown && isTerminal,
@@ -81,7 +80,11 @@ class Tinfoil {
       size: () => python.call(`${LINK}.terminal_size`),
       write: (descriptor, text) => shown && python.call(`${LINK}.write`, descriptor, text),
     };
-    const ui = createUi({ logLevel, quiet: shown ? quiet : 3, summary: name === "parse" }, device);
+    const isParse = name === "parse";
+    const ui = createUi(
+      { logLevel: Level.note, quiet: isParse ? quiet : 0, summary: isParse, narration: false },
+      device,
+    );
     if (mask.includes("logging.LogRecord")) ui.listen((message) => this.#send("post_record", message));
     else if (!shown) ui.listen((message) => this.#send("log", message));
     this.#job = ui;

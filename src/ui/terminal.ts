@@ -17,6 +17,8 @@ export interface UiOptions {
   colour?: When;
   /** False leaves out the closing summary. */
   summary?: boolean;
+  /** False leaves out the lines on each task's start and end. */
+  narration?: boolean;
 }
 
 export interface Ui {
@@ -108,7 +110,7 @@ class Terminal implements Ui {
 
   narrate(text: string): void {
     for (const listener of this.listeners) listener({ level: Level.note, text, domain: "BitBake.RunQueue" });
-    if (Level.note < this.options.logLevel) return;
+    if (Level.note < this.options.logLevel || this.options.narration === false) return;
     this.emit(Level.note, text, this.screen.interactive || this.isQuieted(Level.note) ? "log" : "everyone");
   }
 

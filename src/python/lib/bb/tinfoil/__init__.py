@@ -78,7 +78,7 @@ class Tinfoil:
 
     def _work(self, operation: str, *args: Any, shown: bool = False) -> Any:
         """For what takes long. Unless it is `shown` on the terminal, its messages are events."""
-        return self._link.work(operation, args, shown, self.quiet, self.logger.getEffectiveLevel())
+        return self._link.work(operation, args, shown, self.quiet)
 
     @property
     def config_data(self) -> Any:

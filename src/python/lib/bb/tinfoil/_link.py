@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import logging
 import os
 import shutil
 import signal
@@ -81,11 +82,18 @@ class Link:
         self._configuration = None
         self.ask("invalidate")
 
-    def work(self, job: str, args: tuple[Any, ...], shown: bool, quiet: int, level: int) -> Any:
+    def work(self, job: str, args: tuple[Any, ...], shown: bool, quiet: int) -> Any:
         mask = self.mailbox.mask if self.mailbox.callback or not shown else []
-        manner = {"shown": shown, "quiet": quiet, "logLevel": level, "isTerminal": sys.stdout.isatty(), "mask": mask}
-        with self._passing_interrupts_on():
-            return _engine.call("tinfoil.work", job, args, manner)
+        manner = {"shown": shown, "quiet": quiet, "isTerminal": sys.stdout.isatty(), "mask": mask}
+        # The level that the script has set is for its own messages. Those of the layers' handlers are the job's.
+        level = bb.logger.level
+        if shown:
+            bb.logger.setLevel(logging.WARNING if quiet and job == "parse" else logging.INFO)
+        try:
+            with self._passing_interrupts_on():
+                return _engine.call("tinfoil.work", job, args, manner)
+        finally:
+            bb.logger.setLevel(level)
 
     @contextmanager
     def _passing_interrupts_on(self) -> Iterator[None]:
