@@ -73,6 +73,8 @@ export async function openSession(
       for (const store of configurations.stores.values()) {
         for (const [name, value] of Object.entries(values)) store.setVar(name, value);
       }
+      // The signature handler has taken the server's address from the configuration.
+      if ("BB_HASHSERVE" in values) python.call("bb._metadata.start_signatures", engine.configuration("").handle);
     },
     offer: (operations) => engine.offer(operations),
     datastore: (handle) => engine.datastore(handle),

@@ -25,7 +25,8 @@ async function serve(briefing: ThreadBriefing): Promise<void> {
     } finally {
       closeSync(connection);
     }
-    engine.restoreState(blank, blankImage);
+    // What has been learnt about the metadata's Python serves the next task too.
+    engine.restoreState({ ...blank, cacheFolder: engine.codeCache.folder }, blankImage);
     Atomics.add(state, IDLE, 1);
   }
 }

@@ -128,6 +128,6 @@ def _export(job: dict[str, Any], d: Any) -> None:
 
 
 def _stop_fakeroot_server(d: Any) -> None:
-    """Pseudo keeps its database in memory until it is told to stop. While other tasks use it, it says that it will wait."""
+    """Pseudo keeps its database in memory until it is told to stop. It remarks on any task that still uses it."""
     sys.stdout.flush()
     subprocess.run([*shlex.split(d.getVar("FAKEROOTCMD")), "-S"], check=True, capture_output=True)

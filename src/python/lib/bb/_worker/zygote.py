@@ -53,6 +53,7 @@ class Zygote:
         self.unread = bytearray()
         self.children: dict[int, _Child] = {}
         self.quitting = False
+        self.socket: str | None = None
 
         # A signal wakes the loop through this pipe.
         self.alarm, self.bell = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
@@ -76,6 +77,14 @@ class Zygote:
             if self.requests in ready:
                 for request in self._read_requests():
                     getattr(self, f"_on_{request['kind']}")(request)
+
+    def clear_up(self) -> None:
+        """For a build that is cut short. A scheduler that was killed has left its socket behind."""
+        family.end_descendants()
+        if self.socket:
+            with contextlib.suppress(OSError):
+                os.unlink(self.socket)
+                os.rmdir(os.path.dirname(self.socket))
 
     def _read_requests(self) -> list[dict[str, Any]]:
         data = os.read(self.requests, 1 << 20)
@@ -128,7 +137,8 @@ class Zygote:
         bb.event.worker_fire = forward
         bb.utils.set_process_name(request["title"])
         bb.build.verboseShellLogging = bb.build.verboseStdoutLogging = request["verbose"]
-        _engine.connect(request["socket"])
+        self.socket = request["socket"]
+        _engine.connect(self.socket)
         configurations = _metadata.load_configuration(request["settings"])
         for d in configurations.values():
             for name, value in request["variables"].items():
@@ -205,6 +215,6 @@ def main() -> None:
         raise SystemExit(1) from None
     finally:
         if not zygote.quitting:
-            family.end_descendants()
+            zygote.clear_up()
     # Nothing here needs finalising, and the build is waiting.
     os._exit(0)
