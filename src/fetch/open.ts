@@ -48,7 +48,7 @@ export function identify(site: Site, url: string, origin?: Origin): Source {
 /** Checks the source and settles its revisions, which is all that a task hash needs. */
 export function settle(site: Site, source: Source): Source {
   if (source.parm.proto && source.parm.protocol === undefined) {
-    log(site, "warning", `Write "protocol" in place of "proto" in the SRC_URI of ${site.d.getVar("PN")}`);
+    log(site, "warnonce", `Write "protocol" in place of "proto" in the SRC_URI of ${site.d.getVar("PN")}`);
     source.parm.protocol = source.parm.proto;
   }
   site.schemeOf(source).init(source, site);

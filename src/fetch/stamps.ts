@@ -3,7 +3,7 @@
  * to its hex digits, which spares reading the download again while that is older than the stamp. BitBake computes the
  * kinds that a stamp lacks, and so do we.
  */
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync, utimesSync } from "node:fs";
 import { compareSums, requireSums, type Sums, setAside } from "./checksums.ts";
 import { isFailure } from "./errors.ts";
 import type { Site, Source } from "./model.ts";
@@ -44,6 +44,16 @@ export function stamp(source: Source, site: Site, computed?: Sums): void {
   }
   requireSums(site, source, localpath, sums);
   if (!stored || Object.keys(sums).length > Object.keys(stored).length) writeStamp(site, donestamp, sums);
+  else markUsed(donestamp);
+}
+
+/** People prune `DL_DIR` by the age of the stamps. */
+function markUsed(path: string): void {
+  try {
+    utimesSync(path, new Date(), new Date());
+  } catch {
+    // The stamp belongs to another user.
+  }
 }
 
 export function writeStamp(site: Site, path: string, sums: Sums): void {

@@ -77,6 +77,20 @@ test("a killed download does not count, and the next one goes on from it", async
   expect(build.read("out/a/f.txt")).toBe(TEXT);
 });
 
+test("a long download reports its progress", async () => {
+  await using build = await Fetching.create({
+    "recipes/a_1.0.bbappend": `addhandler watch
+watch[eventmask] = "bb.build.TaskProgress"
+python watch() {
+    with open(d.expand("\${TOPDIR}/progress"), "a") as file:
+        print(e.progress, file=file)
+}`,
+  });
+  using server = web({ "/f": new Uint8Array(4 << 20) });
+  await build.succeed({ SRC_URI: `http://${server.host}/f` }, "fetch");
+  expect(build.read("progress")).toEndWith("100\n");
+});
+
 test("a busy server is asked again", async () => {
   await using build = await Fetching.create();
   using server = web({

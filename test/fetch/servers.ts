@@ -69,7 +69,9 @@ export function gitServer(build: Fetching): Promise<Server> {
 export async function daemon({ box }: Fetching, ...command: string[]): Promise<Pick<Server, "host"> & Disposable> {
   const child = Bun.spawn(command, { cwd: box.root, env: box.env, stdio: ["ignore", "pipe", "ignore"] });
   const reader = child.stdout.getReader();
-  const port = /127\.0\.0\.1:(\d+)/.exec(new TextDecoder().decode((await reader.read()).value))?.[1];
+  const said = new TextDecoder().decode((await reader.read()).value);
+  const port = /:(\d+)/.exec(said)?.[1];
+  if (!port) throw new Error(`${command[0]} names no port: ${said}`);
   return { host: `127.0.0.1:${port}`, [Symbol.dispose]: () => child.kill() };
 }
 

@@ -3,6 +3,7 @@ import { chmodSync } from "node:fs";
 import { type Files, type Result, Sandbox, type SandboxOptions } from "../support/sandbox.ts";
 
 const BASE_CLASS = `
+SRC_URI ?= ""
 AUTOREV = "\${@bb.fetch2.get_autorev(d)}"
 SRCPV = "\${@bb.fetch2.get_pkgv_string(d)}"
 UNPACKDIR = "\${TOPDIR}/out/\${PN}"

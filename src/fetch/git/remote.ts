@@ -13,10 +13,10 @@ export function listRefs(site: Site, source: GitSource, ...patterns: string[]): 
 }
 
 export const gitRevisions: Revisions<GitSource> = {
-  key: (source, _site, name) => `git:${source.host}${source.path} ${source.unresolved[name]}`,
+  key: (source, _site, name) => `git:${source.host}${source.path} ${floatsOn(source, name)}`,
 
   latest(source, site, name) {
-    const wanted = source.unresolved[name] ?? "";
+    const wanted = floatsOn(source, name);
     if (!site.d.getVar("__BBSRCREV_SEEN")) {
       const text = `Recipe uses a floating tag/branch '${wanted}' without a fixed SRCREV, and its hash would not follow it.`;
       throw fetchError(`${text} Set SRCREV to a commit, or call bb.fetch2.get_srcrev().`, source.url);
@@ -31,6 +31,11 @@ export const gitRevisions: Revisions<GitSource> = {
     return revision;
   },
 };
+
+/** Callers that know of only one name ask for `default`. */
+function floatsOn({ unresolved, name: own }: GitSource, name: string): string {
+  return unresolved[name] ?? unresolved[own] ?? "";
+}
 
 /** The highest version among the tags of releases, and that tag's commit. */
 export function latestRelease(site: Site, source: GitSource): [string, string] {

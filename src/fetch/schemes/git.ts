@@ -198,7 +198,7 @@ function readParameters(site: Site, source: GitSource): void {
   source.proto = parm.protocol ?? (source.host ? "git" : "file");
   if (source.host === "github.com" && source.proto === "git") {
     source.proto = "https";
-    log(site, "warning", `URL: ${url} uses the git protocol, which GitHub has dropped. Add ;protocol=https to it.`);
+    log(site, "warnonce", `URL: ${url} uses the git protocol, which GitHub has dropped. Add ;protocol=https to it.`);
   }
   if (!PROTOCOLS.includes(source.proto)) throw parameterError(`Invalid protocol type: '${source.proto}'`, url);
   source.usehead = parm.usehead === "1";
@@ -214,7 +214,7 @@ function readParameters(site: Site, source: GitSource): void {
     if (!written) throw parameterError("The url does not set any branch parameter or set nobranch=1.", url);
     log(
       site,
-      "warning",
+      "warnonce",
       `URL: ${url} does not set any branch parameter, so ${written} is assumed. Add ;branch= to it.`,
     );
   }
