@@ -19,6 +19,8 @@ export const enum Kind {
   Tasks,
   /** A value that the host computes when it is read. */
   Deferred,
+  /** A Python object that is kept as bytes, by its number. Each variant that reads it gets a copy. */
+  Frozen,
 }
 
 @unmanaged

@@ -6,7 +6,7 @@ import { link, newVec, Vec } from "./collections";
 import { chooseAlternative, compose, holds, ownValue } from "./compose";
 import { draft, join } from "./draft";
 import { Span } from "./facts";
-import { dependOn, enter, Frame, leave, markImpure, Role, watch } from "./frames";
+import { dependOn, enter, Frame, leave, markImpure, Role, stack, watch } from "./frames";
 import { applyFilter, attemptReplay, evaluate, notice } from "./host";
 import { nameOf } from "./name";
 import { Notice, Problem, refuse } from "./problem";
@@ -80,10 +80,14 @@ function substituteReferences(frame: Frame, text: Atom): Atom {
 }
 
 /** Follows earlier runs of some code for as long as the datastore gives the same answers. */
-export function replay(data: Store, root: Trace): Atom | null {
+export function replay(data: Store, root: Trace): Trace | null {
+  const frame = stack.top;
   let trace: Trace | null = root;
-  while (trace && trace.a) trace = trace.after(answer(data, trace.request, trace.a!, trace.b));
-  return trace ? trace.result : null;
+  while (trace && trace.a) {
+    if (trace.isLate) frame.reader = frame.lateReads;
+    trace = trace.after(answer(data, trace.request, trace.a!, trace.b));
+  }
+  return trace;
 }
 
 /** NONE for code that has an unterminated string: its `}` stood within the string, and the text stays as it is. */
@@ -91,8 +95,8 @@ function runPython(outer: Frame, code: Atom): Atom {
   const data = outer.data;
   const frame = enter(Role.Python, data, outer.label, outer.flag);
   const root = settings.trustsPython ? traceOf(code) : null;
-  let value = root ? root.result : null;
-  if (!value && root && root.a) value = changetype<Atom | null>(attemptReplay(data.handle, changetype<usize>(root)));
+  const known = root && root.a ? changetype<Trace | null>(attemptReplay(data.handle, changetype<usize>(root))) : root;
+  let value = known ? known.result : null;
   if (!value) {
     frame.trace = root;
     value = changetype<Atom>(evaluate(data.handle, changetype<usize>(code), changetype<usize>(outer.label)));

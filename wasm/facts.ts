@@ -31,6 +31,9 @@ export class Facts {
   /** The text read as Python, and as shell. */
   code: Code | null;
   commands: Atom | null;
+  /** For a frozen object: its `str()`, which holds as long as Python has never had a copy. */
+  description: Atom | null;
+  wasThawed: bool;
   /** See trace.ts. */
   trace: usize;
 }

@@ -4,10 +4,11 @@
  */
 import { Atom, Kind, NONE } from "./atom";
 import { ANY_WRITE, addReader, Result, resultOf, Uses } from "./cache";
+import { Vec } from "./collections";
 import { draft } from "./draft";
 import { Problem, refuse } from "./problem";
 import { Store } from "./store";
-import { Trace } from "./trace";
+import { Trace, Write } from "./trace";
 
 export const DEPTH_LIMIT = 600;
 
@@ -31,6 +32,9 @@ export class Frame {
   reader: Result | null;
   uses: Uses | null;
   trace: Trace | null;
+  /** For an anonymous function: what it has written, and the reader of what it asks after writing. */
+  writes: Vec<Write> | null;
+  lateReads: Result | null;
   draftLength: u32;
 }
 
@@ -65,6 +69,8 @@ export function enter(role: Role, data: Store, label: Atom, flag: Atom): Frame {
   frame.reader = outer.data == data && role != Role.Overrides ? outer.reader : null;
   frame.uses = null;
   frame.trace = null;
+  frame.writes = null;
+  frame.lateReads = null;
   frame.draftLength = draft.length;
   stack.top = frame;
   return frame;
@@ -95,8 +101,33 @@ export function markImpure(): void {
 export function noteAnswer(data: Store, request: i32, a: Atom, b: Atom, answer: Atom): void {
   const frame = stack.top;
   const trace = frame.trace;
-  if (frame.data != data || answer.kind == Kind.Object) markImpure();
-  else if (trace) frame.trace = trace.extend(request, a, b, answer);
+  if (frame.data != data || answer.kind == Kind.Object || answer.kind == Kind.Frozen) {
+    markImpure();
+  } else if (trace) {
+    frame.trace = trace.extend(request, a, b, answer);
+    const writes = frame.writes;
+    for (let index = writes ? writes.length - 1 : -1; index >= 0; index--) {
+      trace.isLate = true;
+      if (writes!.at(index).precedesRead) break;
+      writes!.at(index).precedesRead = true;
+    }
+  }
+}
+
+/** Notes a write that came from outside the core. Inline Python that writes is impure. */
+export function noteChange(data: Store, request: i32, a: Atom, b: Atom, c: Atom): void {
+  const frame = stack.top;
+  const writes = frame.writes;
+  if (!writes || frame.data != data) {
+    markImpure();
+  } else if (frame.trace) {
+    const change = data.arena.make<Write>();
+    change.request = request;
+    change.a = a;
+    change.b = b;
+    change.c = c;
+    writes.push(change);
+  }
 }
 
 /** Leaves the frames above the innermost Python, after leaving `count` frames whatever they are. */

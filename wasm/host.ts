@@ -4,6 +4,8 @@ export declare function fail(problem: i32, a: usize, b: usize): void;
 export declare function notice(notice: i32, a: usize, b: usize, c: usize, d: usize): void;
 export declare function evaluate(handle: i32, code: usize, label: usize): usize;
 export declare function attemptReplay(handle: i32, trace: usize): usize;
+export declare function callFunction(handle: i32, name: usize): void;
+export declare function freeze(object: usize): usize;
 export declare function scanPython(code: usize, label: usize): usize;
 export declare function definePython(name: usize, code: usize, file: usize, line: i32): void;
 export declare function applyFilter(value: usize, filter: usize): usize;

@@ -1,4 +1,5 @@
 /** The core's exports. A datastore is named by its handle, and everything else by its address. */
+import { runAnonymousFunctions } from "./anonymous";
 import { applyScript } from "./apply";
 import { heapTop } from "./arena";
 import { exportCandidates } from "./assign";
@@ -68,12 +69,16 @@ export function perform(handle: i32, request: i32, a: Atom, b: Atom, c: Atom): A
   return performOn(storeOf(handle), request, a, b, c);
 }
 
-export function replayTrace(handle: i32, trace: Trace): Atom | null {
+export function replayTrace(handle: i32, trace: Trace): Trace | null {
   return replay(storeOf(handle), trace);
 }
 
 export function apply(handle: i32, script: Script): void {
   applyScript(storeOf(handle), script);
+}
+
+export function runAnonymous(handle: i32): void {
+  runAnonymousFunctions(storeOf(handle));
 }
 
 export function expandKeysOf(handle: i32, reading: i32): void {

@@ -6,6 +6,7 @@ import { findByte } from "./bytes";
 import { link, newVec, Vec } from "./collections";
 import { draft, join, withFlag } from "./draft";
 import { expandText, getFlag, getResult, getValue, usesOf } from "./expand";
+import { factsOf } from "./facts";
 import { describe } from "./host";
 import { distinct, isKey } from "./keys";
 import { Name, nameOf } from "./name";
@@ -71,7 +72,12 @@ export class Survey {
 export function asText(value: Atom, isFalseEmpty: bool): Atom {
   if (value.kind == Kind.Text) return value;
   if (isFalseEmpty && !isTrue(value)) return EMPTY;
-  return changetype<Atom>(describe(changetype<usize>(value), isFalseEmpty));
+  const facts = factsOf(value);
+  const isFixed = isFalseEmpty && value.kind == Kind.Frozen && !facts.wasThawed;
+  if (isFixed && facts.description != null) return facts.description!;
+  const text = changetype<Atom>(describe(changetype<usize>(value), isFalseEmpty));
+  if (isFixed) facts.description = text;
+  return text;
 }
 
 function holdsAll(words: Vec<Atom>, wanted: Vec<Atom>): bool {

@@ -6,7 +6,8 @@ import { noteWrite } from "./cache";
 import { reversed } from "./collections";
 import { draft, join, numeral } from "./draft";
 import { answer, getFlag } from "./expand";
-import { markImpure, noteAnswer } from "./frames";
+import { factsOf } from "./facts";
+import { markImpure, noteAnswer, noteChange } from "./frames";
 import { note, noteAssignment, Source } from "./history";
 import { allKeys, ownKeys, rename, resolveReference } from "./keys";
 import { Edit, editKeyword, Pairs } from "./name";
@@ -39,7 +40,7 @@ function extendFlag(data: Store, key: Atom, flag: Atom, text: Atom, isAppend: bo
   setFlag(data, key, flag, isAppend ? join(current, "", text) : join(text, "", current));
 }
 
-function write(data: Store, request: i32, a: Atom, b: Atom, c: Atom): void {
+export function write(data: Store, request: i32, a: Atom, b: Atom, c: Atom): void {
   if (request == Request.Set || request == Request.SetParsing) {
     noteAssignment(data, Source.Caller, a, "set", b, b);
     setValue(data, a, b, request == Request.SetParsing);
@@ -82,9 +83,12 @@ export function performOn(data: Store, request: i32, a: Atom, b: Atom, c: Atom):
   if (request < Request.Keys) {
     const value = answer(data, request, a, b);
     noteAnswer(data, request, a, b, value);
+    // Python may now change its copy of the object, and so its text.
+    if (value.kind == Kind.Frozen) factsOf(value).wasThawed = true;
     return value;
   }
-  markImpure();
+  if (request >= Request.Set) noteChange(data, request, a, b, c);
+  else markImpure();
   if (request == Request.Keys) return listOf(allKeys(data));
   if (request == Request.OwnKeys) return listOf(ownKeys(data));
   if (request == Request.Edits) return editsOf(data, a, b);

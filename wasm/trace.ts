@@ -5,12 +5,26 @@
  */
 import { lasting } from "./arena";
 import { Atom } from "./atom";
-import { newTable, Table } from "./collections";
+import { newTable, Table, Vec } from "./collections";
 import { factsOf } from "./facts";
+
+/** A request of an anonymous function that changed the datastore. */
+@unmanaged
+export class Write {
+  request: i32;
+  a: Atom;
+  b: Atom;
+  c: Atom;
+  precedesRead: bool;
+}
 
 @unmanaged
 export class Trace {
+  /** A leaf has the result of an expression, or what a function wrote. */
   result: Atom | null;
+  writes: Vec<Write> | null;
+  /** Whether a function had written something before it asked this. */
+  isLate: bool;
   request: i32;
   /** Null while no run has come this far. */
   a: Atom | null;
@@ -29,7 +43,8 @@ export class Trace {
 
   /** Null if the code has asked something else here before, and so depends on more than its answers. */
   extend(request: i32, a: Atom, b: Atom, answer: Atom): Trace | null {
-    if (this.result != null || (this.a != null && (this.request != request || this.a != a || this.b != b))) return null;
+    if (this.result != null || this.writes != null) return null;
+    if ((this.a != null && (this.request != request || this.a != a || this.b != b))) return null;
     this.request = request;
     this.a = a;
     this.b = b;

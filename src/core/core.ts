@@ -226,6 +226,17 @@ export class Core {
           return 0;
         }
       },
+      callFunction: (handle: number, name: Atom) => {
+        try {
+          host.python.call("bb._code.call_anonymous", handle, text(name));
+        } catch (error) {
+          this.#abort(error, 1);
+        }
+      },
+      freeze: this.#guarded((object: Atom) => {
+        const frozen = host.python.call<Value>("bb._values.freeze", value(object));
+        return frozen ? this.memory.atomOf(frozen) : 0;
+      }),
       scanPython: this.#guarded((code: Atom, label: Atom) => this.newCode(host.scanPython(text(code), text(label)))),
       definePython: this.#guarded((name: Atom, code: Atom, file: Atom, line: number) => {
         host.python.call("bb.methodpool.insert_method", text(name), text(code), text(file), line);

@@ -3,7 +3,7 @@
 /** An address in the core's memory. */
 export type Atom = number;
 
-export const Kind = { none: 0, text: 1, list: 2, literal: 3, object: 4, tasks: 5, deferred: 6 } as const;
+export const Kind = { none: 0, text: 1, list: 2, literal: 3, object: 4, tasks: 5, deferred: 6, frozen: 7 } as const;
 
 /** A value as it travels to and from Python: text, `None`, or another kind with the text of its atom. */
 export type Value = string | null | [kind: number, text: string];
@@ -90,6 +90,7 @@ export interface CoreExports {
   replayTrace(handle: number, trace: number): Atom;
   lex(text: Atom, file: Atom, className: Atom, isRecipe: boolean): number;
   apply(handle: number, script: number): void;
+  runAnonymous(handle: number): void;
   expandKeysOf(handle: number, reading: number): void;
   overridesOf(handle: number): Atom;
   hasItem(handle: number, key: Atom, item: Atom): number;

@@ -141,6 +141,7 @@ function parseOperations(host: OperationHost): Operations {
       sources.disk.dependOn(path);
       exports.addFiles(store.handle, memory.none, memory.list([path]));
     },
+    "recipe.anonymous": (store) => host.core.exports.runAnonymous(store.handle),
     "recipe.deferred": (store) => reader.deferred(store),
     "recipe.inheritDeferred": (store) => reader.inheritDeferred(store),
     "recipe.tabulate": (store, tasks: string[]) => tabulateTasks(host, store, tasks),

@@ -88,6 +88,14 @@ def report_and_raise(error: Exception, where: str) -> None:
     raise bb.BBHandledException(error) from None
 
 
+def call_anonymous(handle: int, name: str) -> None:
+    d = DataSmart.of(handle)
+    try:
+        _context[name](d)
+    except Exception as error:
+        report_and_raise(error, d.getVarFlag(name, "filename", False))
+
+
 def simple_exec(code: str | CodeType, context: dict[str, Any] | None) -> None:
     exec(code, _context, context)
 

@@ -8,7 +8,7 @@ import os
 import threading
 from typing import Any, NoReturn
 
-from bb import _code, _engine
+from bb import _code, _engine, _realpath
 from bb.data_smart import OBJECT
 
 perform: Any = None
@@ -33,6 +33,7 @@ def _call(operation: str, *args: Any) -> Any:
 def install() -> None:
     _engine.perform, _engine.call = perform, _call
     threading.Thread.start = os.fork = _refuse  # pyright: ignore[reportAttributeAccessIssue]
+    _realpath.install()
     # Parsing makes many short-lived containers and few cycles.
     gc.set_threshold(50000, 20, 100)
 

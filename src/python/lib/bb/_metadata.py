@@ -15,7 +15,7 @@ import bb.msg
 import bb.parse
 import bb.parse.ast
 import bb.utils
-from bb import _code, _engine, _values
+from bb import _code, _engine, _realpath, _values
 from bb.data_smart import DataSmart
 
 
@@ -132,6 +132,7 @@ def finalise(handle: int, file: str, variant: str) -> None:
     d = DataSmart.of(handle)
     dialect, events = _engine.dialect(), bb.event
     handlers = events.get_handlers().copy()
+    _values.thawed.clear()
     try:
         if dialect["deferredClasses"]:
             _fire(events.RecipePreDeferredInherits(file, _engine.call("recipe.deferred", handle) or [""]), d)
@@ -158,6 +159,7 @@ def count_objects() -> int:
 def end_recipe(first_handle: int, object_count: int) -> None:
     """Lets go of what a recipe's parse made."""
     DataSmart.expire(first_handle)
+    _realpath.forget()
     del _values.objects[object_count:]
     bb.parse.siggen.postparsing_clean_cache()
 

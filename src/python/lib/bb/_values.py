@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import copy
+import marshal
 from typing import Any
 
-LIST, LITERAL, OBJECT, TASKS = 2, 3, 4, 5
+LIST, LITERAL, OBJECT, TASKS, FROZEN = 2, 3, 4, 5, 7
 
 # The lists that the engine itself reads and extends.
 _ENGINE_LISTS = frozenset(("deps", "__BBTASKS", "__BBHANDLERS", "__BBANONFUNCS", "__inherit_cache"))
@@ -14,6 +15,23 @@ _BOOLEANS = {"True": True, "False": False}
 
 # Every other object stays here, and the core holds its place.
 objects: list[Any] = []
+# The objects that replayed functions set, and the copies of them that the present variant has read.
+_frozen: list[bytes] = []
+thawed: dict[str, Any] = {}
+
+
+def freeze(value: tuple[int, str]) -> tuple[int, str] | None:
+    """None for anything but plain data."""
+    try:
+        data = marshal.dumps(objects[int(value[1])])
+    except ValueError:
+        return None
+    # `marshal` takes any buffer for bytes.
+    if marshal.loads(data) != objects[int(value[1])]:
+        return None
+    if data not in _frozen:
+        _frozen.append(data)
+    return FROZEN, str(_frozen.index(data))
 
 
 def encode(name: str | None, value: Any) -> Any:
@@ -37,6 +55,10 @@ def decode(value: Any) -> Any:
         return _BOOLEANS[text] if text in _BOOLEANS else int(text)
     if kind == OBJECT:
         return copy.copy(objects[int(text)])
+    if kind == FROZEN:
+        if text not in thawed:
+            thawed[text] = marshal.loads(_frozen[int(text)])
+        return copy.copy(thawed[text])
     items = text.split("\0")[:-1]
     return items if kind == LIST else _task_table(items)
 

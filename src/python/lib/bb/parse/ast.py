@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from bb import _code, _engine
+from bb import _engine
 from bb.data_smart import DataSmart
 
 
 def runAnonFuncs(d: DataSmart) -> None:
-    context = _code.get_context()
-    for name in d.getVar("__BBANONFUNCS", False) or ():
-        try:
-            context[name](d)
-        except Exception as error:
-            _code.report_and_raise(error, d.getVarFlag(name, "filename", False))
+    _engine.call("recipe.anonymous", d.handle)
 
 
 def finalize(fn: str, d: DataSmart, variant: str | None = None) -> None:
