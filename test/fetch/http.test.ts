@@ -79,7 +79,8 @@ test("a killed download does not count, and the next one goes on from it", async
 
 test("a long download reports its progress", async () => {
   await using build = await Fetching.create({
-    "recipes/a_1.0.bbappend": `addhandler watch
+    "conf/local.conf": 'INHERIT += "watch"',
+    "classes/watch.bbclass": `addhandler watch
 watch[eventmask] = "bb.build.TaskProgress"
 python watch() {
     with open(d.expand("\${TOPDIR}/progress"), "a") as file:
