@@ -43,6 +43,9 @@ export class Core {
   caller: Origin | "ignore" = ENGINE;
   #features = 0;
   #trustsPython = false;
+  /** Whether the nearest Python frame is a replay, and the depth of the last replay that failed. */
+  #isReplaying = false;
+  #failedReplayDepth = Infinity;
 
   constructor(private readonly host: CoreHost) {
     const module = new WebAssembly.Module(readFileSync(wasmPath));
@@ -123,13 +126,16 @@ export class Core {
     };
   }
 
-  /** Abandons the expansions above the nearest Python, after the first `count` frames, and tells what they were. */
-  #unwind(count: number) {
+  /**
+   * Abandons the expansions above the nearest Python, after the first `count` frames, and tells what they were. With
+   * `tellsAll` it tells of those below too, since a cycle may pass through Python.
+   */
+  #unwind(count: number, tellsAll: boolean) {
     const { exports, memory } = this;
     const depth = exports.depth();
     exports.unwind(count);
     const frames: { handle: number; variable: string; name: string; text: string }[] = [];
-    for (let level = depth; level > exports.depth(); level--) {
+    for (let level = depth; level > (tellsAll ? 0 : exports.depth()); level--) {
       const frame = exports.frameAt(level);
       if (memory.word(frame + FrameField.role) !== Role.expansion) continue;
       const field = (offset: number) => memory.text(memory.word(frame + offset));
@@ -142,7 +148,7 @@ export class Core {
 
   /** Throws through the core. Within an expansion a failure becomes Python's `ExpansionError`, which layers catch. */
   #abort(cause: unknown, count = 0, isTooDeep = false): never {
-    const frames = this.#unwind(count);
+    const frames = this.#unwind(count, isTooDeep);
     const [innermost] = frames;
     const isWrapped =
       typeof cause === "string" || (cause instanceof PythonError && !PASSED_ON.some((type) => cause.is(type)));
@@ -183,11 +189,36 @@ export class Core {
     this.#abort(new UserError(String(described), this.host.locate(first.text)));
   }
 
-  #evaluate(handle: number, code: Atom, label: Atom): Atom {
+  #runPython<Result>(run: () => Result): Result {
+    const outer = this.#isReplaying;
+    this.#isReplaying = false;
     try {
-      return this.host.python.evaluate(handle, code, label);
+      return run();
     } catch (error) {
       this.#abort(error, 1);
+    } finally {
+      this.#isReplaying = outer;
+    }
+  }
+
+  /**
+   * If a read fails, the code may be one that catches that, so it has to run. Of nested replays only the outermost gives
+   * way, and nothing below it is replayed again: a retry at each level would double the work with each.
+   */
+  #attemptReplay(handle: number, trace: number): number {
+    const depth = this.exports.depth();
+    if (depth > this.#failedReplayDepth) return 0;
+    this.#failedReplayDepth = Infinity;
+    const isNested = this.#isReplaying;
+    this.#isReplaying = true;
+    try {
+      return this.exports.replayTrace(handle, trace);
+    } catch (error) {
+      if (isNested) this.#abort(error, 1);
+      this.#failedReplayDepth = depth;
+      return 0;
+    } finally {
+      this.#isReplaying = isNested;
     }
   }
 
@@ -217,22 +248,11 @@ export class Core {
         );
         host.report(this.place ? { ...message, text: `${describePlace(this.place)}: ${message.text}` } : message);
       }),
-      evaluate: (handle: number, code: Atom, label: Atom) => this.#evaluate(handle, code, label),
-      // If a read fails, the code may be one that catches that, so it has to run.
-      attemptReplay: (handle: number, trace: number) => {
-        try {
-          return this.exports.replayTrace(handle, trace);
-        } catch {
-          return 0;
-        }
-      },
-      callFunction: (handle: number, name: Atom) => {
-        try {
-          host.python.call("bb._code.call_anonymous", handle, text(name));
-        } catch (error) {
-          this.#abort(error, 1);
-        }
-      },
+      evaluate: (handle: number, code: Atom, label: Atom) =>
+        this.#runPython(() => host.python.evaluate(handle, code, label)),
+      attemptReplay: (handle: number, trace: number) => this.#attemptReplay(handle, trace),
+      callFunction: (handle: number, name: Atom) =>
+        this.#runPython(() => host.python.call("bb._code.call_anonymous", handle, text(name))),
       freeze: this.#guarded((object: Atom) => {
         const frozen = host.python.call<Value>("bb._values.freeze", value(object));
         return frozen ? this.memory.atomOf(frozen) : 0;

@@ -59,7 +59,8 @@ export class Reader {
     const apply = () => this.#applyStatements(store, path, shownAs, isIncluded);
     if (this.#open.length === INCLUDE_LIMIT) {
       const cycle = [...this.#open.slice(Math.max(0, this.#open.lastIndexOf(path))), path].join(" -> ");
-      throw new ParseFailure(`includes nest beyond the limit of ${INCLUDE_LIMIT} files: ${cycle}`, store.core.place);
+      const cause = this.#open.includes(path) ? "a file includes itself, up to" : "includes nest beyond";
+      throw new ParseFailure(`${cause} the limit of ${INCLUDE_LIMIT} levels: ${cycle}`, store.core.place);
     }
     this.#open.push(path);
     try {

@@ -87,13 +87,14 @@ def metadata_frames(error: BaseException) -> str:
     """The traceback of an exception and its cause, without our own frames, unless the fault is ours."""
     import traceback
 
-    frames = traceback.extract_tb(error.__traceback__)
+    # This runs at each level that a failure passes, so only the frames that are shown are looked up.
+    frames = [*traceback.walk_tb(error.__traceback__)]
     if error.__cause__:
-        frames += traceback.extract_tb(error.__cause__.__traceback__)
-    theirs = [frame for frame in frames if not frame.filename.startswith((_OWN_FOLDER, "<", "Var <"))]
+        frames += traceback.walk_tb(error.__cause__.__traceback__)
+    theirs = [entry for entry in frames if not entry[0].f_code.co_filename.startswith((_OWN_FOLDER, "<", "Var <"))]
     if not theirs and not type(error).__module__.startswith("bb") and not isinstance(error, (OSError, SyntaxError)):
         theirs = frames
-    return "".join(traceback.format_list(theirs))
+    return "".join(traceback.StackSummary.extract(iter(theirs)).format())
 
 
 def failure(number: int) -> BaseException:

@@ -12,6 +12,7 @@ from bb import _engine
 
 _REQUEST_RANGE, _FIRST_WRITE = 64, 19
 _EVALUATE = "bb._code.evaluate"
+_STACK_PER_CALL = 60
 
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 _decode = json.JSONDecoder().raw_decode
@@ -96,7 +97,13 @@ class Link:
             message = _decode(line.decode())[0]
             if message[0] is True or message[0] is False:
                 return message
-            self._answer(*message)
+            # Running out of stack between a call and its reply would leave both sides waiting. The core bounds nesting.
+            limit = sys.getrecursionlimit()
+            sys.setrecursionlimit(limit + _STACK_PER_CALL)
+            try:
+                self._answer(*message)
+            finally:
+                sys.setrecursionlimit(limit)
 
     def _answer(self, name: str, args: list[Any]) -> None:
         """Other threads may use the engine meanwhile, since the code that runs may wait for them."""
