@@ -2,7 +2,7 @@
  * Describes a configuration as a set of facets, so that two can be compared. A facet is a variable together with a
  * condition, and has a hash of all that the variable does under that condition.
  */
-import { exportCandidates, steersOverrides } from "./assign";
+import { EXPORT, exportCandidates, steersOverrides, UNEXPORT } from "./assign";
 import { Atom, compareAtoms, EMPTY, Kind, literal, NONE } from "./atom";
 import { hashBytes } from "./bytes";
 import { newVec, reversed, Vec } from "./collections";
@@ -85,7 +85,10 @@ export function facetsOf(data: Store, ignored: Atom): Vec<usize> {
   // What a recipe is subject to without asking for it by name: exports, keys to expand, filters and `def`s.
   const exported = exportCandidates.copy(data.arena).sort(compareAtoms);
   for (let index = 0; index < exported.length; index++) {
-    if (!unwanted.has(exported.at(index))) draft.addItem(exported.at(index));
+    const key = exported.at(index);
+    const variable = findVariable(data, key);
+    if (!variable || unwanted.has(key)) continue;
+    if (variable.flagOrDefault(EXPORT) || variable.flagOrDefault(UNEXPORT)) draft.addItem(key);
   }
   for (let index = 0; index < keys.length; index++) {
     const key = keys.at(index);

@@ -25,7 +25,7 @@ import { Trace } from "./trace";
 
 export { depth, frameAt, markImpure, unwind } from "./frames";
 export { lex } from "./lexer";
-export { restoreMethods } from "./methods";
+export { forgetMethods, restoreMethods } from "./methods";
 export { startReadLog } from "./readlog";
 export { shellCommands } from "./scan";
 export { closureOf, writeTask } from "./signature";

@@ -24,6 +24,14 @@ export function defineMethod(statement: Statement, isConfiguration: bool): void 
   name.definition = statement.value;
 }
 
+/** A script may parse one configuration after another. */
+export function forgetMethods(): void {
+  for (let index = 0; index < configuredMethods.length; index++)
+    nameOf(configuredMethods.at(index).name).configured = 0;
+  configuredMethods.length = 0;
+  replaced.length = 0;
+}
+
 /** So that what one recipe redefines does not reach the next. */
 export function restoreMethods(): void {
   for (let index = 0; index < replaced.length; index++) defineMethod(replaced.at(index), false);

@@ -113,6 +113,7 @@ export interface CoreExports {
   startReadLog(): number;
   beginPassingStores(): number;
   dropPassingStores(): void;
+  forgetMethods(): void;
   restoreMethods(): void;
   forgetTraces(): void;
   forgetResults(handle: number): void;

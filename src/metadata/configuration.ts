@@ -119,6 +119,7 @@ export function loadConfigurations(parser: Parser, settings: Settings, role: Rol
   const announce = (store: Datastore) => python.call("bb._metadata.fire", store.handle, "bb.event.ConfigParsed", []);
 
   core.exports.forgetTraces();
+  core.exports.forgetMethods();
   let config = core.trustingPython(() => parse(""));
   if (role === "main") python.call("bb._metadata.start_fetchers", config.handle);
   python.call("bb._metadata.start_signatures", config.handle);

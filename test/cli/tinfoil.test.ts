@@ -69,6 +69,22 @@ say(t.config_data.getVar("KEPT"))`,
   expect(said).toEqual(["two", null, "yes", "recipes", "mine", true, 0, null]);
 });
 
+test("a script that opens the folder again, or has looked at a recipe, still uses the parse cache", async () => {
+  await using build = await Sandbox.create({
+    "conf/local.conf": 'INHERIT += "helpers"',
+    "classes/helpers.bbclass": "def helper(d):\n    return 1",
+    "recipes/a_1.0.bb": 'export OWN = "1"',
+  });
+  await build.succeed("bitbake", "-p");
+  const again = `import bb.tinfoil
+for _ in range(2):
+    with bb.tinfoil.Tinfoil() as t:
+        t.prepare()
+        print(t.parse_recipe("a").getVar("OWN"))
+        t.parse_recipes()`;
+  expect(await build.python(again)).toBe("1\n1\n");
+});
+
 test("a script builds, hears of the tasks' events, and learns of a failure", async () => {
   await using build = await Sandbox.create({
     ...FILES,
