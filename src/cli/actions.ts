@@ -45,7 +45,8 @@ async function environmentOf({ session, config }: BuildFolder, options: BitbakeO
   if (mc !== undefined) return finalisedConfiguration(session, configurationOf(session, mc));
   const { findVariant } = await import("../graph/find.ts");
   const { file, head } = findVariant(await session.parseRecipes(), target, options["ignore-deps"]);
-  return session.parseVariant(file, head.variant);
+  // Here BitBake matches the layers' patterns against a variant's whole id, and so finds no layer for it.
+  return session.parseVariant(head.variant || file.mc ? { ...file, layer: null } : file, head.variant);
 }
 
 async function writeGraph({ session }: BuildFolder, request: BuildRequest): Promise<void> {

@@ -57,9 +57,7 @@ export async function openSession(
     parseRecipes: (options = {}) => parseRecipes(session, engine, configurations, options, cleanup),
     parseVariant(file, variant, base) {
       engine.sources.forget();
-      // To show a variant, BitBake matches the layers' patterns against its whole id, and so finds no layer for it.
-      const shown = variant || file.mc ? { ...file, layer: null } : file;
-      return parseVariant(engine, base ? engine.datastore(base.handle) : engine.configuration(file.mc), shown, variant);
+      return parseVariant(engine, base ? engine.datastore(base.handle) : engine.configuration(file.mc), file, variant);
     },
     describeEnvironment(store) {
       const inclusions = inclusionText(engine.configuration("").history?.inclusions ?? []);
