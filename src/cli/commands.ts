@@ -23,6 +23,7 @@ export const COMMANDS: Record<string, Loader> = {
   why: () => import("./why.ts"),
   explain: () => import("./explain.ts"),
   offline: () => import("./offline.ts"),
+  report: () => import("./report.ts"),
   completions: () => import("./completions.ts"),
   install: () => import("./install.ts"),
 };

@@ -7,6 +7,12 @@ export interface Job {
   readonly setscene: boolean;
 }
 
+/** Seconds of CPU, and the peak of resident bytes, for all of a job's processes. */
+export interface Usage {
+  cpu: number;
+  memory: number;
+}
+
 /** What a job says while it runs. */
 export type Notice =
   | { kind: "spawned"; pid: number }
@@ -14,6 +20,7 @@ export type Notice =
   | { kind: "log"; level: number; text: string; domain?: string }
   | { kind: "progress"; progress: number; rate: string | null }
   | { kind: "succeeded" }
+  | ({ kind: "usage" } & Usage)
   | { kind: "event"; pickled: string }
   /** `explained` says that the cause has been reported, so that the log need not be shown. */
   | { kind: "failed"; log: string | null; explained: boolean }

@@ -10,6 +10,7 @@ import type { Inbox } from "./inbox.ts";
 import { Interrupts } from "./interrupts.ts";
 import { LocalBackend } from "./local.ts";
 import { PressureThrottle } from "./pressure.ts";
+import { Recorder } from "./recorder.ts";
 import { buildSceneGraph, hasSetscene } from "./scene-graph.ts";
 
 export interface BuildResult {
@@ -35,7 +36,8 @@ export async function runBuild(
   const stop = (how: Stop) => dispatcher.stop(how);
   const scene = buildSceneGraph(graph, setsceneTasks(graph, options));
   const backend = new LocalBackend(context, scene, () => stop(Stop.abort));
-  const dispatcher: Dispatcher = new Dispatcher(context, scene, backend, new PressureThrottle(context));
+  using recorder = options.dryRun ? undefined : new Recorder(context);
+  const dispatcher: Dispatcher = new Dispatcher(context, scene, backend, new PressureThrottle(context), recorder);
   const disks = new DiskMonitor(context, stop);
   renice(context);
 
@@ -49,6 +51,7 @@ export async function runBuild(
     await backend.close();
   }
   dispatcher.announcer.summarise();
+  recorder?.finish(dispatcher.announcer.counts, dispatcher.scene.counts);
   return { failed: dispatcher.announcer.counts.failed, interrupted: interrupts.level };
 }
 

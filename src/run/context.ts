@@ -56,3 +56,14 @@ export function numberFrom(
 export function countFrom(name: string, text: string | null): number | undefined {
   return numberFrom(name, text, "a whole number above zero", (value) => Number.isInteger(value) && value > 0);
 }
+
+export function threadsOf(configuration: Variables): number {
+  return countFrom("BB_NUMBER_THREADS", configuration.getVar("BB_NUMBER_THREADS")) ?? 1;
+}
+
+export function parseAmount(name: string, text: string | null | undefined): number | undefined {
+  if (!text?.trim()) return undefined;
+  const [, digits, unit] = /^([1-9]\d*)([KMG]?)$/.exec(text.trim().toUpperCase()) ?? [];
+  if (!digits) throw new UserError(`Invalid amount '${text}' in ${name}: expected a number, perhaps with K, M or G`);
+  return Number(digits) * 1024 ** ["", "K", "M", "G"].indexOf(unit ?? "");
+}

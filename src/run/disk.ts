@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { UserError } from "../base/errors.ts";
 import { Level } from "../base/report.ts";
 import { words } from "../base/text.ts";
-import type { RunContext } from "./context.ts";
+import { parseAmount, type RunContext } from "./context.ts";
 import { Stop } from "./dispatcher.ts";
 
 const ACTIONS = {
@@ -105,13 +105,6 @@ export class DiskMonitor {
       return minimum ? [{ action, kind, path, device: deviceOf(path), minimum, interval }] : [];
     });
   }
-}
-
-function parseAmount(name: string, text: string | undefined): number | undefined {
-  if (!text?.trim()) return undefined;
-  const [, digits, unit] = /^([1-9]\d*)([KMG]?)$/.exec(text.trim().toUpperCase()) ?? [];
-  if (!digits) throw new UserError(`Invalid amount '${text}' in ${name}: expected a number, perhaps with K, M or G`);
-  return Number(digits) * 1024 ** ["", "K", "M", "G"].indexOf(unit ?? "");
 }
 
 /** A task may remove a watched folder for a moment. */

@@ -13,6 +13,7 @@ import { Inbox } from "./inbox.ts";
 import { JobView } from "./job-view.ts";
 import { LayerOracle } from "./oracle.ts";
 import { createReadyQueue, type ReadyQueue } from "./ready.ts";
+import type { Witness } from "./recorder.ts";
 import { type Fate, Scene } from "./scene.ts";
 import type { SceneGraph } from "./scene-graph.ts";
 import { Slots } from "./slots.ts";
@@ -32,10 +33,10 @@ const HELD_BACK_RETRY_MILLISECONDS = 200;
 
 export class Dispatcher {
   readonly announcer: Announcer;
+  readonly scene: Scene;
   readonly inbox = new Inbox();
   private stopping: Stop = Stop.none;
   private readonly stamps: Stamps;
-  private readonly scene: Scene;
   private readonly slots: Slots;
   private readonly ready: ReadyQueue;
   private readonly enforcement: Enforcement;
@@ -50,6 +51,7 @@ export class Dispatcher {
     private readonly sceneGraph: SceneGraph,
     private readonly backend: Backend,
     private readonly throttle: Throttle,
+    private readonly witness?: Witness,
   ) {
     const { tasks } = context.graph;
     this.stamps = new Stamps(context.hashes);
@@ -159,6 +161,7 @@ export class Dispatcher {
     await this.announcer.started(job, false);
     if (job.setscene) this.scene.startRestoring(job.task);
     this.slots.occupy(job);
+    this.witness?.started(job);
     const view = new JobView(this.context, job);
     const isDry = this.context.options.dryRun;
     const status = isDry ? Promise.resolve(0) : this.backend.run(job, (notice) => this.hear(notice, job, view));
@@ -176,6 +179,7 @@ export class Dispatcher {
     const wasAborted = status !== 0 && this.stopping === Stop.abort;
     view.close(wasAborted ? 0 : status);
     this.slots.vacate(job);
+    this.witness?.ended(job, status, view);
     for (const waiting of this.blocked.splice(0)) this.woken.push(waiting);
     if (wasAborted) return;
 
@@ -208,6 +212,7 @@ export class Dispatcher {
   private complete(task: Task): void {
     this.stages[task.index] = Stage.complete;
     this.ready.completed(task);
+    this.witness?.completed(task);
     this.scene.releaseTwins(task);
     for (const later of task.dependents) {
       const unmet = (this.unmet[later.index] ?? 0) - 1;

@@ -3,7 +3,7 @@ import { constants } from "node:os";
 import { isatty } from "node:tty";
 import { Level } from "../base/report.ts";
 import type { RunningTask } from "../ui/board.ts";
-import { type Job, jobId, jobName, type Notice } from "./backend.ts";
+import { type Job, jobId, jobName, type Notice, type Usage } from "./backend.ts";
 import type { RunContext } from "./context.ts";
 import { quoteLog } from "./logs.ts";
 
@@ -11,6 +11,9 @@ import { quoteLog } from "./logs.ts";
 export class JobView {
   /** The hash of an earlier task whose output, the job found, equals its own. */
   unihash?: string;
+  usage?: Usage;
+  /** The log of a job that has failed. */
+  log?: string;
   private readonly row: RunningTask;
   private recipe: string;
 
@@ -46,7 +49,11 @@ export class JobView {
         this.narrate("Succeeded");
         break;
       case "failed":
-        this.showFailure(notice.log && existsSync(notice.log) ? notice.log : undefined, notice.explained);
+        this.log = notice.log && existsSync(notice.log) ? notice.log : undefined;
+        this.showFailure(this.log, notice.explained);
+        break;
+      case "usage":
+        this.usage = notice;
         break;
       case "event":
         this.context.options.events?.receive(notice.pickled);

@@ -8,6 +8,7 @@ import { pythonRuntime } from "../python/runtime.ts";
 import { startEngineServer } from "../session/server.ts";
 import { type Backend, isFakeroot, type Job, jobName, type Notice } from "./backend.ts";
 import { configurationOf, type RunContext } from "./context.ts";
+import { Jobserver } from "./jobserver.ts";
 import type { SceneGraph } from "./scene-graph.ts";
 import { hashRows, taskTable } from "./table.ts";
 import { Zygote } from "./zygote.ts";
@@ -22,6 +23,7 @@ export class LocalBackend implements Backend {
   /** Under `null` the one for ordinary tasks, and under its name each multiconfig's for fakeroot tasks. */
   private readonly workers = new Map<string | null, Worker>();
   private server?: ReturnType<typeof startEngineServer>;
+  private readonly jobserver: Jobserver;
   private isAborted = false;
 
   constructor(
@@ -29,7 +31,9 @@ export class LocalBackend implements Backend {
     private readonly scene: SceneGraph,
     /** Called when a worker is lost, after that has been reported. */
     private readonly onLoss: () => void,
-  ) {}
+  ) {
+    this.jobserver = new Jobserver(context.configuration);
+  }
 
   async run(job: Job, listen: (notice: Notice) => void): Promise<number> {
     if (this.isAborted) return 1;
@@ -60,6 +64,7 @@ export class LocalBackend implements Backend {
   async close(): Promise<void> {
     await Promise.all([...this.workers.values()].map(({ zygote }) => zygote.close()));
     this.server?.close();
+    this.jobserver.close();
   }
 
   private describe(job: Job) {
@@ -94,6 +99,7 @@ export class LocalBackend implements Backend {
     const { settings } = workspace;
     const wrapper = fakerootMc === null ? { command: [], environment: {} } : this.fakerootWrapper(fakerootMc);
     const title = fakerootMc === null ? "Worker" : "Fakeroot";
+    const jobserver = this.jobserver.open();
     this.server ??= startEngineServer();
     const zygote = new Zygote({
       title,
@@ -109,6 +115,7 @@ export class LocalBackend implements Backend {
       socket: this.server.socket,
       settings: { ...settings, tracking: false },
       verbose: options.verbose,
+      jobserver,
       variables: Object.fromEntries(["BUILDNAME", "DATE", "TIME"].map((name) => [name, configuration.getVar(name)])),
       table: taskTable(graph, this.scene, hashes),
     });

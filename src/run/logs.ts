@@ -16,6 +16,10 @@ export function quoteLog(path: string, lastLines?: number): string {
   return ["Log data follows:", ...quoted.map((line) => line.trimEnd())].join("\n");
 }
 
+export function logTail(path: string, lastLines: number): string | undefined {
+  return linesOf(path)?.slice(-lastLines).join("\n");
+}
+
 /** What pseudo's server has logged since it last started, if any of it points to trouble. */
 export function fakerootComplaints(path: string): string | null {
   const lines = linesOf(path) ?? [];

@@ -37,6 +37,17 @@ export class Machine {
     return Number.parseFloat(read(join(this.root, "proc/loadavg"))) / availableParallelism();
   }
 
+  /** The bytes that the host has available, or the limit of a cgroup if that is lower. */
+  freeMemory(): number {
+    const available = field(read(join(this.root, "proc/meminfo")), /^MemAvailable: +(\d+)/m);
+    const files = [
+      ...this.ancestry("").map((folder) => join(folder, "memory.max")),
+      ...this.ancestry("memory").map((folder) => join(folder, "memory.limit_in_bytes")),
+    ];
+    const limits = files.flatMap((path) => field(read(path), /^(\d+)/) ?? []);
+    return Math.min(available ? available * 1024 : Number.POSITIVE_INFINITY, ...limits);
+  }
+
   /** This process's cgroup and those above it that can be seen, for a version 1 controller or the unified hierarchy. */
   private ancestry(controller: string): string[] {
     const membership = read(join(this.root, "proc/self/cgroup"))

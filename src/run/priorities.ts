@@ -1,5 +1,6 @@
 /** The built-in values of `BB_SCHEDULER`. Each puts a graph's tasks in order, the most urgent first. */
 import type { Task } from "../graph/task.ts";
+import type { Cost } from "./costs.ts";
 
 export const ORDERS: Record<string, (tasks: readonly Task[]) => Task[]> = {
   basic: (tasks) => [...tasks],
@@ -20,6 +21,16 @@ export function weightsOf(tasks: readonly Task[]): Float64Array {
 function bySpeed(tasks: readonly Task[]): Task[] {
   const weights = weightsOf(tasks);
   return tasks.toSorted((a, b) => (weights[b.index] ?? 0) - (weights[a.index] ?? 0));
+}
+
+/** First the task that has the longest way, in seconds, to the end of the build. */
+export function byCriticalPath(tasks: readonly Task[], costs: readonly Cost[]): Task[] {
+  const ways = new Float64Array(tasks.length);
+  for (const { index, dependents, summary } of tasks.toReversed()) {
+    const own = summary.noexec === undefined ? (costs[index]?.seconds ?? 0) : 0;
+    ways[index] = own + dependents.reduce((longest, later) => Math.max(longest, ways[later.index] ?? 0), 0);
+  }
+  return bySpeed(tasks).sort((a, b) => (ways[b.index] ?? 0) - (ways[a.index] ?? 0));
 }
 
 /** Finishes the recipes that have begun before beginning others, which with `rm_work` keeps the disk emptier. */

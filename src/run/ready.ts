@@ -3,8 +3,13 @@ import { UserError } from "../base/errors.ts";
 import { words } from "../base/text.ts";
 import type { Task } from "../graph/task.ts";
 import type { RunContext } from "./context.ts";
+import { Costs } from "./costs.ts";
 import { Heap } from "./heap.ts";
-import { ORDERS, weightsOf } from "./priorities.ts";
+import { MemoryBudget } from "./memory.ts";
+import { byCriticalPath, ORDERS, weightsOf } from "./priorities.ts";
+
+/** How far down the queue to look for a task that fits into memory. */
+const LOOKAHEAD = 256;
 
 export interface ReadyQueue {
   readonly size: number;
@@ -20,9 +25,13 @@ export function createReadyQueue(context: RunContext, threads: number): ReadyQue
   const paths = words(configuration.getVar("BB_SCHEDULERS"));
   const layers = paths.length > 0 ? workspace.python.call<string[]>("bb._worker.schedulers.names", paths) : [];
   if (layers.includes(name)) return new LayerQueue(context, paths, name, threads);
+  if (name === "critical") {
+    const costs = new Costs(configuration).estimate(graph.tasks);
+    return new RankedQueue(byCriticalPath(graph.tasks, costs), new MemoryBudget(context, costs));
+  }
   const order = Object.hasOwn(ORDERS, name) ? ORDERS[name] : undefined;
   if (order) return new RankedQueue(order(graph.tasks));
-  const known = [...Object.keys(ORDERS), ...layers].join(", ");
+  const known = [...Object.keys(ORDERS), "critical", ...layers].join(", ");
   throw new UserError(`Invalid scheduler '${name}'.  Available schedulers: ${known}`);
 }
 
@@ -32,7 +41,10 @@ class RankedQueue implements ReadyQueue {
   private readonly ranks: Int32Array;
   private readonly heaps = new Map<string, Heap>();
 
-  constructor(private readonly order: readonly Task[]) {
+  constructor(
+    private readonly order: readonly Task[],
+    private readonly budget?: MemoryBudget,
+  ) {
     this.ranks = new Int32Array(order.length);
     for (const [rank, task] of order.entries()) this.ranks[task.index] = rank;
   }
@@ -44,7 +56,16 @@ class RankedQueue implements ReadyQueue {
     this.size++;
   }
 
-  take(hasRoom: (name: string) => boolean): Task | undefined {
+  take(hasRoom: (name: string) => boolean, running: readonly Task[]): Task | undefined {
+    const admits = this.budget?.admission(running) ?? (() => true);
+    const passedOver: Task[] = [];
+    let task = this.pop(hasRoom);
+    while (task && !admits(task)) task = passedOver.push(task) < LOOKAHEAD ? this.pop(hasRoom) : undefined;
+    for (const other of passedOver) this.add(other);
+    return task;
+  }
+
+  private pop(hasRoom: (name: string) => boolean): Task | undefined {
     let best = this.order.length;
     for (const [name, heap] of this.heaps) {
       const rank = heap.peek();

@@ -1,7 +1,7 @@
 import type { Variables } from "../core/variables.ts";
 import type { Task } from "../graph/task.ts";
 import type { Job } from "./backend.ts";
-import { countFrom } from "./context.ts";
+import { countFrom, threadsOf } from "./context.ts";
 import { stampKey } from "./stamps.ts";
 
 /** The running jobs, and the limits on them: `BB_NUMBER_THREADS`, `[number_threads]`, and one job for each stamp. */
@@ -12,7 +12,7 @@ export class Slots {
   private readonly limits = new Map<string, number>();
 
   constructor(configuration: Variables, tasks: readonly Task[]) {
-    this.threads = countFrom("BB_NUMBER_THREADS", configuration.getVar("BB_NUMBER_THREADS")) ?? 1;
+    this.threads = threadsOf(configuration);
     for (const name of new Set(tasks.map((task) => task.name))) {
       const limit = countFrom(`${name}[number_threads]`, configuration.getVarFlag(name, "number_threads"));
       if (limit !== undefined) this.limits.set(name, limit);

@@ -16,7 +16,7 @@ test("each scheduler has its order, and a layer can bring one", async () => {
   expect(await order("speed")).toStartWith("c:c c:i");
   expect(await order("completion")).toMatch(/^((\w):c \2:i ?){4}$/);
   expect(await order("backwards")).toBe("c:c c:i d:c d:i b:c b:i a:c a:i");
-  await expect(order("quick")).rejects.toThrow("Available schedulers: basic, speed, completion, backwards");
+  await expect(order("quick")).rejects.toThrow("Available schedulers: basic, speed, completion, critical, backwards");
 });
 
 test("tasks run side by side, and [lockfiles] keeps them apart", async () => {

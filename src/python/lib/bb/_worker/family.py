@@ -7,6 +7,8 @@ import ctypes
 import os
 import signal
 import time
+from collections.abc import Iterator
+from typing import NamedTuple
 
 _PR_SET_CHILD_SUBREAPER = 36
 _GRACE_SECONDS = 2.0
@@ -17,13 +19,25 @@ def adopt_orphans() -> None:
     ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
 
 
+class Process(NamedTuple):
+    pid: int
+    parent: int
+    session: int
+    resident_pages: int
+
+
+def live_processes() -> Iterator[Process]:
+    for entry in filter(str.isdecimal, os.listdir("/proc")):
+        with contextlib.suppress(OSError, IndexError), open(f"/proc/{entry}/stat", "rb", buffering=0) as stat:
+            fields = stat.read(4096).rpartition(b")")[2].split()
+            if fields[0] != b"Z":
+                yield Process(int(entry), int(fields[1]), int(fields[3]), int(fields[21]))
+
+
 def descendants() -> list[int]:
     children: dict[int, list[int]] = {}
-    for entry in filter(str.isdecimal, os.listdir("/proc")):
-        with contextlib.suppress(OSError, ValueError), open(f"/proc/{entry}/stat", "rb") as stat:
-            state, parent = stat.read().rpartition(b")")[2].split()[:2]
-            if state != b"Z":
-                children.setdefault(int(parent), []).append(int(entry))
+    for process in live_processes():
+        children.setdefault(process.parent, []).append(process.pid)
     found = [os.getpid()]
     for pid in found:
         found += children.pop(pid, ())

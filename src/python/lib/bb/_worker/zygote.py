@@ -26,6 +26,7 @@ import bb.utils
 from bb import _engine, _metadata
 from bb._worker import family, task
 from bb._worker.channel import Receiver
+from bb._worker.meter import Meter
 from bb._worker.notices import notice_of
 from bb._worker.table import TaskTable
 
@@ -52,6 +53,7 @@ class Zygote:
             os.dup2(nothing.fileno(), 1)
         self.unread = bytearray()
         self.children: dict[int, _Child] = {}
+        self.meter = Meter()
         self.quitting = False
         self.socket: str | None = None
 
@@ -67,7 +69,8 @@ class Zygote:
             poller = select.poll()
             for descriptor in (self.requests, self.alarm, *listening):
                 poller.register(descriptor, select.POLLIN)
-            ready = {descriptor for descriptor, _ in poller.poll()}
+            ready = {descriptor for descriptor, _ in poller.poll(self.meter.patience())}
+            self.meter.sample()
             for descriptor in ready & listening.keys():
                 self._relay(listening[descriptor])
             if self.alarm in ready:
@@ -113,9 +116,10 @@ class Zygote:
 
     def _reap(self) -> None:
         with contextlib.suppress(ChildProcessError):
-            while (ended := os.waitpid(-1, os.WNOHANG))[0]:
-                pid, status = ended
+            while (ended := os.wait4(-1, os.WNOHANG))[0]:
+                pid, status, usage = ended
                 if child := self.children.pop(pid, None):
+                    self._reply(child.job, {"kind": "usage", **self.meter.finish(pid, usage)})
                     self._bury(pid, child, os.waitstatus_to_exitcode(status))
 
     def _bury(self, pid: int, child: _Child, status: int) -> None:
@@ -137,6 +141,7 @@ class Zygote:
         bb.event.worker_fire = forward
         bb.utils.set_process_name(request["title"])
         bb.build.verboseShellLogging = bb.build.verboseStdoutLogging = request["verbose"]
+        bb.build.jobserver = request["jobserver"]
         self.socket = request["socket"]
         _engine.connect(self.socket)
         configurations = _metadata.load_configuration(request["settings"])
@@ -176,6 +181,7 @@ class Zygote:
             self._reply(job["job"], {"kind": "exited", "status": 1})
             return
         os.close(writing)
+        self.meter.watch(pid)
         self.children[pid] = _Child(job["job"], Receiver(reading))
         self._reply(job["job"], {"kind": "spawned", "pid": pid})
 

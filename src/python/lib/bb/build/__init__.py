@@ -34,6 +34,8 @@ __all__ = [
 # Both are set by `bitbake -v`.
 verboseShellLogging = False
 verboseStdoutLogging = False
+# The `path` and `slots` of BUNBAKE_JOBSERVER.
+jobserver: dict[str, Any] | None = None
 
 # Parsing needs only the names above, so the rest is loaded when it is first used.
 _HOMES = {

@@ -36,6 +36,34 @@ set -e
 
 """  # noqa: E501
 
+# A `make` that asks for as many jobs as the pool has, or more, trades its -j for the pool. One that asks for fewer has
+# its reasons. This is in the script and in no variable, so it changes no hash.
+_SHARED_MAKE = r"""make() (
+    __bb_jobs=0 __bb_last=
+    for __bb_word; do
+        case $__bb_last,$__bb_word in
+            -j,[0-9]*) __bb_jobs=$__bb_word ;;
+            *,-j[0-9]*) __bb_jobs=${__bb_word#-j} ;;
+            *,--jobs=*) __bb_jobs=${__bb_word#--jobs=} ;;
+        esac
+        __bb_last=$__bb_word
+    done
+    [ -p %(path)s ] && [ "$__bb_jobs" -ge %(slots)d ] 2>/dev/null || exec make "$@"
+    __bb_last=
+    for __bb_word; do
+        shift
+        case $__bb_last,$__bb_word in
+            -j,[0-9]* | *,-j | *,-j[0-9]* | *,--jobs=*) ;;
+            *) set -- "$@" "$__bb_word" ;;
+        esac
+        __bb_last=$__bb_word
+    done
+    export MAKEFLAGS="${MAKEFLAGS:-} -j%(slots)d --jobserver-auth=8,9"
+    exec make "$@" 8<>%(path)s 9<>%(path)s
+)
+
+"""
+
 # A function may set an exit trap of its own, which is meant for failure only.
 _ENDING = "\n__bb_status=$?\ntrap '' 0\nexit $__bb_status\n"
 
@@ -52,6 +80,8 @@ def write_script(func: str, d: Any, runfile: str, cwd: str | None) -> None:
     d.delVarFlag("PWD", "export")
     with open(runfile, "w") as script:
         script.write(_PRELUDE)
+        if pool := bb.build.jobserver:
+            script.write(_SHARED_MAKE % {**pool, "path": shlex.quote(pool["path"])})
         bb.data.emit_func(func, script, d)
         if bb.build.verboseShellLogging or bb.utils.to_boolean(d.getVar("BB_VERBOSE_LOGS", False)):
             script.write("set -x\n")
