@@ -113,9 +113,9 @@ export class Recorder implements Witness, Disposable {
   }
 
   private sample(): void {
-    const machine = (this.machine ??= new Machine());
+    this.machine ??= new Machine();
     const [last, at] = [this.stalls, this.now()];
-    const totals = (["cpu", "io", "memory"] as const).map((resource) => machine.stalled(resource));
+    const totals = (["cpu", "io", "memory"] as const).map((resource) => this.machine?.stalled(resource));
     if (last && at - last.at < SAMPLE_MILLISECONDS / 2000) return;
     this.stalls = { at, totals };
     if (!last) return;

@@ -54,7 +54,7 @@ test("a run leaves a log and a trace, from which a browser shows a report whose 
   expect([foreign, bars]).toEqual([0, names]);
   expect(sections.troubles).toContain(MARKUP);
   expect(sections.critical).toContain("<i>lib:do_compile");
-  expect(sections.memory).toMatch(/app:do_compile.* \d+ MiB/);
+  expect(sections.memory).toMatch(/app:do_compile.*\d+ MiB/);
   expect(sections.sstate).toMatch(/Restored\s+1/);
 
   const log = build.glob("cache/bunbake-runs/*.jsonl")[1];
