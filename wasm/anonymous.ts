@@ -3,7 +3,7 @@
  * that it made then are made again. Some functions load and convert the same large file for every recipe.
  */
 import { ANONYMOUS_FUNCTIONS } from "./apply";
-import { lasting, passing } from "./arena";
+import { lasting } from "./arena";
 import { steersOverrides } from "./assign";
 import { Atom, Kind, NONE } from "./atom";
 import { ANY_WRITE, catchUp, invalidate, Result } from "./cache";
@@ -74,7 +74,7 @@ function runFunction(data: Store, name: Atom): void {
   const frame = enter(Role.Python, data, NONE, NONE);
   const definition = nameOf(name).definition;
   // Only a process that parses one recipe after another has anything to gain.
-  const root = definition != null && data.arena == passing ? traceOf(definition) : null;
+  const root = definition != null && data.arena != lasting ? traceOf(definition) : null;
   const writes = root ? replayed(frame, root) : null;
   if (writes) {
     for (let index = 0; index < writes.length; index++) {

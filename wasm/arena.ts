@@ -63,14 +63,19 @@ export class Arena {
 
   private advance(size: usize): void {
     const current = this.current;
-    let chunk = current ? current.next : this.first;
-    if (!chunk || chunk.size < size) {
-      const following = chunk;
-      chunk = claim(max(size, CHUNK_SIZE));
-      chunk.next = following;
-      if (current) current.next = chunk;
-      else this.first = chunk;
+    const following = current ? current.next : this.first;
+    // The first unused chunk that is large enough moves to the front of the unused ones.
+    let before: Chunk | null = null;
+    let found = following;
+    while (found && found.size < size) {
+      before = found;
+      found = found.next;
     }
+    const chunk = found ? found : claim(max(size, CHUNK_SIZE));
+    if (found && before) before.next = found.next;
+    if (chunk != following) chunk.next = following;
+    if (current) current.next = chunk;
+    else this.first = chunk;
     this.current = chunk;
     this.at = changetype<usize>(chunk) + offsetof<Chunk>();
     this.end = this.at + chunk.size;
@@ -80,5 +85,6 @@ export class Arena {
 
 /** Texts, what is known about them, and the configuration. */
 export const lasting = changetype<Arena>(memory.data(offsetof<Arena>(), 8));
-/** The datastores of one recipe. */
-export const passing = changetype<Arena>(memory.data(offsetof<Arena>(), 8));
+/** The datastores of one recipe, and those of one of its variants. */
+export const perRecipe = changetype<Arena>(memory.data(offsetof<Arena>(), 8));
+export const perVariant = changetype<Arena>(memory.data(offsetof<Arena>(), 8));

@@ -2,7 +2,7 @@
  * A datastore holds what it has changed, and looks up the rest in its parent. As in BitBake, a copy sees later changes to
  * its parent's variables, but not to the parent's tables of overrides and filters.
  */
-import { Arena, lasting, passing } from "./arena";
+import { Arena, lasting, perRecipe, perVariant } from "./arena";
 import { Atom, literal, NONE } from "./atom";
 import { Link, link, newTable, newVec, Table, Vec } from "./collections";
 import { inherit } from "./host";
@@ -105,17 +105,21 @@ export class Store {
 @unmanaged
 class Registry {
   clock: u32;
-  isPassing: bool;
-  /** A handle is a place here. Places from `firstPassing` on are used again by the next recipe. */
+  /** How many scopes of passing datastores are open: that of a recipe, and within it that of a variant. */
+  scopes: i32;
+  /** A handle is a place here. Those of passing datastores are used again. */
   stores: Vec<Store>;
-  firstPassing: i32;
 }
 
 const registry = changetype<Registry>(memory.data(offsetof<Registry>(), 8));
 registry.stores = newVec<Store>(lasting);
 
+function currentArena(): Arena {
+  return registry.scopes == 0 ? lasting : registry.scopes == 1 ? perRecipe : perVariant;
+}
+
 export function newStore(parent: Store | null): Store {
-  const arena = registry.isPassing ? passing : lasting;
+  const arena = currentArena();
   const made = arena.make<Store>();
   made.handle = registry.stores.length;
   made.arena = arena;
@@ -141,15 +145,14 @@ export function storeOf(handle: i32): Store {
 
 /** The datastores made from now on last until `dropPassingStores`. Gives the first of their handles. */
 export function beginPassingStores(): i32 {
-  registry.isPassing = true;
-  registry.firstPassing = registry.stores.length;
-  return registry.firstPassing;
+  registry.scopes++;
+  return registry.stores.length;
 }
 
-export function dropPassingStores(): void {
-  registry.isPassing = false;
-  registry.stores.length = registry.firstPassing;
-  passing.reset();
+export function dropPassingStores(firstHandle: i32): void {
+  currentArena().reset();
+  registry.scopes--;
+  registry.stores.length = firstHandle;
 }
 
 export function findVariable(from: Store, key: Atom): Variable | null {

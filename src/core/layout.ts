@@ -112,7 +112,7 @@ export interface CoreExports {
   facets(handle: number, ignored: Atom): number;
   startReadLog(): number;
   beginPassingStores(): number;
-  dropPassingStores(): void;
+  dropPassingStores(firstHandle: number): void;
   forgetMethods(): void;
   restoreMethods(): void;
   forgetTraces(): void;

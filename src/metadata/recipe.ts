@@ -8,8 +8,7 @@ import type { Parser } from "./parser.ts";
 import { isSkip } from "./reader.ts";
 import type { RecipeFile } from "./summary.ts";
 
-/** By name; the recipe itself has the empty one and comes first. */
-export type Variants = Map<string, Datastore>;
+
 
 /** The value of `BBINCLUDED`: every path that the parse tried. */
 export function includedFiles({ sources }: Parser, handle: number): string {
@@ -69,55 +68,57 @@ function finaliseOrSkip(parser: Parser, store: Datastore, path: string, variant:
   }
 }
 
+/** Is given each variant's name, with a function that makes it. It need not call that. */
+export type VariantTaker = (name: string, make: () => Datastore) => void;
+
 /** Reads a recipe into `store`. The recipe itself is always finalised, because that decides its `BBCLASSEXTEND`. */
-export function readRecipe(
-  parser: Parser,
-  store: Datastore,
-  path: string,
-  isWanted: (variant: string) => boolean,
-): Variants {
+export function readRecipe(parser: Parser, store: Datastore, path: string, take: VariantTaker): void {
   const { reader } = parser;
-  if (!reader.read(store, path, false)) return new Map([["", store]]);
+  if (!reader.read(store, path, false)) {
+    take("", () => store);
+    return;
+  }
   for (const append of words(store.getVar("__BBAPPEND"))) reader.read(store, append, true);
   const own = store.createCopy();
   finaliseOrSkip(parser, own, path, "");
-
-  const variants: Variants = new Map([["", own]]);
   const extensions = own.getVar("BBCLASSEXTEND");
-  if (!extensions) return variants;
-  const pn = own.getVar("PN");
+  const pn = extensions && own.getVar("PN");
+  take("", () => own);
+  if (!extensions) return;
+
   store.setVar("BBCLASSEXTEND", extensions);
-  for (const name of [...new Set(words(extensions))].filter(isWanted)) {
-    const [className = name, argument] = name.split(":");
-    const variant = store.createCopy();
-    if (argument === undefined) {
-      variant.setVar("PN", `${pn}-${name}`);
-    } else {
-      variant.setVar("BBEXTENDCURR", className);
-      variant.setVar("BBEXTENDVARIANT", argument);
-    }
-    reader.defer(variant, className, { file: path, line: 0 });
-    finaliseOrSkip(parser, variant, path, name);
-    variants.set(name, variant);
+  for (const name of new Set(words(extensions))) {
+    take(name, () => {
+      const [className = name, argument] = name.split(":");
+      const variant = store.createCopy();
+      if (argument === undefined) {
+        variant.setVar("PN", `${pn}-${name}`);
+      } else {
+        variant.setVar("BBEXTENDCURR", className);
+        variant.setVar("BBEXTENDVARIANT", argument);
+      }
+      reader.defer(variant, className, { file: path, line: 0 });
+      finaliseOrSkip(parser, variant, path, name);
+      return variant;
+    });
   }
-  return variants;
 }
 
-/** With `only`, the other variants are left out. */
-export function parseRecipe(parser: Parser, config: Datastore, file: RecipeFile, only?: readonly string[]): Variants {
+export function parseRecipe(parser: Parser, config: Datastore, file: RecipeFile, take: VariantTaker): void {
   const store = config.createCopy();
   store.setVar("__BBMULTICONFIG", file.mc);
   store.setVar("FILE_LAYERNAME", file.layer);
-  // Metadata that names no series may be written for the later one.
-  if (parser.dialect.recipeFileVariable || !config.getVar("LAYERSERIES_CORENAMES"))
-    store.setVar("__BB_RECIPE_FILE", file.path);
+  if (parser.dialect.recipeFileVariable) store.setVar("__BB_RECIPE_FILE", file.path);
   if (file.appends.length > 0) store.setVar("__BBAPPEND", file.appends.join(" "));
-  return parser.core.trustingPython(() => readRecipe(parser, store, file.path, (name) => only?.includes(name) ?? true));
+  parser.core.trustingPython(() => readRecipe(parser, store, file.path, take));
 }
 
 /** One variant, to be used after the parse, when the files that its Python looks at may change. */
 export function parseVariant(parser: Parser, config: Datastore, file: RecipeFile, variant: string): Datastore {
-  const store = parseRecipe(parser, config, file, [variant]).get(variant);
+  let store: Datastore | undefined;
+  parseRecipe(parser, config, file, (name, make) => {
+    if (name === variant) store = make();
+  });
   if (!store)
     throw new UserError(`the recipe has no variant '${variant}' in its BBCLASSEXTEND`, { file: file.path, line: 0 });
   parser.core.exports.forgetResults(store.handle);

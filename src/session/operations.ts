@@ -126,8 +126,11 @@ function parseOperations(host: OperationHost): Operations {
       resolve(store, name, cwd);
       if (isIncluded || /\.(conf|bbclass)$/.test(name)) return void reader.read(store, name, isIncluded);
       const only = store.getVar("__ONLYFINALISE", false);
-      const variants = readRecipe(host, store, name, (variant) => !only || only.includes(variant));
-      return [...variants].map(([variant, { handle }]) => [variant, handle]);
+      const variants: [string, number][] = [];
+      readRecipe(host, store, name, (variant, make) => {
+        if (!only || only.includes(variant)) variants.push([variant, make().handle]);
+      });
+      return variants;
     },
     "parse.include": (store, names: string, from: Place, isRequired: boolean) =>
       reader.include(store, names, from, isRequired),

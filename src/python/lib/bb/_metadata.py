@@ -152,16 +152,17 @@ def finalise(handle: int, file: str, variant: str) -> None:
         events.set_handlers(handlers)
 
 
-def count_objects() -> int:
-    return len(_values.objects)
+def begin_scope() -> None:
+    _values.scopes.append(len(_values.objects))
 
 
-def end_recipe(first_handle: int, object_count: int) -> None:
-    """Lets go of what a recipe's parse made."""
+def end_scope(first_handle: int) -> None:
+    """Lets go of what the parse of a recipe, or of a variant, has made."""
     DataSmart.expire(first_handle)
-    _realpath.forget()
-    del _values.objects[object_count:]
-    bb.parse.siggen.postparsing_clean_cache()
+    del _values.objects[_values.scopes.pop() :]
+    if not _values.scopes:
+        _realpath.forget()
+        bb.parse.siggen.postparsing_clean_cache()
 
 
 def layer_of(handle: int, path: str) -> str | None:

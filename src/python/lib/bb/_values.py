@@ -15,6 +15,8 @@ _BOOLEANS = {"True": True, "False": False}
 
 # Every other object stays here, and the core holds its place.
 objects: list[Any] = []
+# How many there were when the parse of the present recipe, and of its present variant, began.
+scopes: list[int] = []
 # The objects that replayed functions set, and the copies of them that the present variant has read.
 _frozen: list[bytes] = []
 thawed: dict[str, Any] = {}
