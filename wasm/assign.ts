@@ -2,7 +2,7 @@
 import { lasting } from "./arena";
 import { Atom, EMPTY, isTrue, Kind, literal, NONE, TRUE } from "./atom";
 import { invalidate, noteWrite, THE_OVERRIDES } from "./cache";
-import { link, newVec, reversed } from "./collections";
+import { link, newVec } from "./collections";
 import { holds } from "./compose";
 import { activeOverrides, getValue, OVERRIDES, usesOf } from "./expand";
 import { note, noteAssignment, Source } from "./history";
@@ -79,9 +79,12 @@ function offers(alternatives: Pairs | null, key: Atom, condition: Atom): bool {
 
 /** Makes `A:b` known as an alternative of `A`. */
 export function offer(data: Store, key: Atom): void {
-  for (let entry = nameOf(key).standsFor; entry; entry = entry!.next) {
+  const name = nameOf(key);
+  const mayBeKnown = name.wasOffered;
+  name.wasOffered = true;
+  for (let entry = name.standsFor; entry; entry = entry!.next) {
     const known = alternativesOf(data, entry.first);
-    if (offers(known, key, entry.second)) continue;
+    if (mayBeKnown && offers(known, key, entry.second)) continue;
     setAlternatives(data, entry.first, link<Atom, Atom>(data.arena, key, entry.second, known ? known : NO_ALTERNATIVE));
     noteWrite(data, entry.first);
   }
@@ -89,14 +92,14 @@ export function offer(data: Store, key: Atom): void {
 
 function withdraw(data: Store, key: Atom): void {
   for (let entry = nameOf(key).standsFor; entry; entry = entry!.next) {
-    const known = alternativesOf(data, entry.first);
-    if (!offers(known, key, entry.second)) continue;
-    let rest: Pairs | null = null;
-    let isTaken = false;
-    for (let other = reversed<Atom, Atom>(data.arena, known); other; other = other!.next) {
-      if (!isTaken && other.first == key && other.second == entry.second) isTaken = true;
-      else rest = link<Atom, Atom>(data.arena, other.first, other.second, rest);
+    let rest = alternativesOf(data, entry.first);
+    if (!offers(rest, key, entry.second)) continue;
+    let newer: Pairs | null = null;
+    for (; rest!.first != key || rest!.second != entry.second; rest = rest!.next) {
+      newer = link<Atom, Atom>(data.arena, rest!.first, rest!.second, newer);
     }
+    for (rest = rest!.next; newer; newer = newer!.next)
+      rest = link<Atom, Atom>(data.arena, newer.first, newer.second, rest);
     setAlternatives(data, entry.first, rest);
     noteWrite(data, entry.first);
   }

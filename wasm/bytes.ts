@@ -29,7 +29,7 @@ export function sameBytes(a: usize, b: usize, length: usize): bool {
 }
 
 export function hashBytes(start: usize, length: usize): u64 {
-  const prime: u64 = 0x9e3779b97f4a7c15;
+  const prime = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
   const end = start + length;
   let even: u64 = u64(length) * prime;
   let odd: u64 = prime;

@@ -4,13 +4,13 @@ import { sameBytes, skipSpace, skipWord } from "./bytes";
 import { ANY_WRITE, addReader, catchUp, invalidate, Result, resultOf, THE_OVERRIDES, Uses } from "./cache";
 import { link, newVec, Vec } from "./collections";
 import { chooseAlternative, compose, holds, ownValue } from "./compose";
-import { draft, join } from "./draft";
+import { draft } from "./draft";
 import { Span } from "./facts";
 import { dependOn, enter, Frame, leave, markImpure, Role, stack, watch } from "./frames";
 import { applyFilter, attemptReplay, evaluate, notice } from "./host";
 import { nameOf } from "./name";
 import { Notice, Problem, refuse } from "./problem";
-import { logRead } from "./readlog";
+import { logAllConditions, logRead } from "./readlog";
 import { Read, Request } from "./request";
 import { settings } from "./settings";
 import { expressionsIn, referencesIn } from "./spans";
@@ -283,7 +283,6 @@ export function answer(data: Store, request: i32, a: Atom, b: Atom): Atom {
   if (request == Request.Expand) return expandText(data, a, b);
   if (request == Request.Flags) return flagNames(data, a);
   watch(data, a);
-  // The answer depends on alternatives whose condition does not hold, too. See fingerprint.ts.
-  logRead(join(a, ":*", EMPTY));
+  logAllConditions(a);
   return alternativesOf(data, a) ? TRUE : FALSE;
 }

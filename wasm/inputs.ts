@@ -204,7 +204,7 @@ function flagValue(survey: Survey, key: Atom, name: Name): Atom {
   return value;
 }
 
-function valueOf(survey: Survey, input: Input): Atom {
+function contribution(survey: Survey, input: Input): Atom {
   const key = input.name;
   const name = nameOf(key);
   const library = name.library;
@@ -222,7 +222,7 @@ export function examine(survey: Survey, input: Input): void {
   const references = survey.references;
   references.length = survey.calls.length = survey.contains.length = 0;
   survey.exclusions = itemsOf(EMPTY);
-  input.value = valueOf(survey, input);
+  input.value = contribution(survey, input);
 
   for (let index = 0; index < survey.calls.length; index++) {
     const called = survey.calls.at(index);

@@ -1,15 +1,15 @@
 /** Operations on the set of keys: listing, renaming, and expanding the keys that hold references. */
 import { addEdit, deleteVariable, offer, putValue, setValue } from "./assign";
-import { Atom, compareAtoms, EMPTY, Kind, literal, NONE } from "./atom";
+import { Atom, compareAtoms, Kind, literal, NONE } from "./atom";
 import { link, newVec, reversed, Vec } from "./collections";
 import { holds } from "./compose";
 import { draft, join } from "./draft";
 import { activeOverrides, expandText, getValue } from "./expand";
 import { noteRename, Source } from "./history";
 import { carryHistory, notice } from "./host";
-import { Edit, Pairs } from "./name";
+import { Edit, nameOf, Pairs } from "./name";
 import { Notice } from "./problem";
-import { logRead } from "./readlog";
+import { logAllConditions, logRead } from "./readlog";
 import { Read } from "./request";
 import { alternativesOf, findVariable, NO_ALTERNATIVE, Store, setAlternatives } from "./store";
 import { findPart, replaceAll } from "./text";
@@ -77,7 +77,7 @@ export function rename(data: Store, source: Source, key: Atom, to: Atom): void {
     return;
   }
   // What moves may have a condition that did not hold under the old name.
-  logRead(join(key, ":*", EMPTY));
+  logAllConditions(key);
   const value = getValue(data, key, Read.Parsing);
   if (value != NONE) {
     if (data.isTracking) {
@@ -97,6 +97,7 @@ export function rename(data: Store, source: Source, key: Atom, to: Atom): void {
   for (let entry: Pairs | null = reversed<Atom, Atom>(data.arena, alternatives); entry; entry = entry!.next) {
     if (entry.first == NONE) continue;
     const moved = replaceAll(entry.first, key, to);
+    nameOf(moved).wasOffered = true;
     setAlternatives(data, to, link<Atom, Atom>(data.arena, moved, entry.second, alternativesOf(data, to)));
     rename(data, Source.Engine, entry.first, moved);
   }

@@ -31,6 +31,8 @@ export class Name {
   /** The variables that it can stand in for, each with its condition: `A:b:c` gives `A:b` on `c` and `A` on `b:c`. */
   standsFor: Pairs | null;
   hasOldSyntax: bool;
+  /** Whether any datastore has ever had it as an alternative. Some variables have one for every recipe. */
+  wasOffered: bool;
 
   /** Whether any datastore has it in the table of that name. These spare most look-ups. */
   hasAlternatives: bool;
@@ -56,6 +58,9 @@ export class Name {
   /** See inputs.ts. */
   input: usize;
   inputRun: u32;
+  /** Its place in the sorted inputs of the signature of that run. */
+  rank: i32;
+  rankRun: u32;
   /** `NAME[flag]` by flag, and the other way round. */
   flagged: Pairs | null;
   flagOwner: Atom | null;

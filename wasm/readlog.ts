@@ -23,3 +23,8 @@ export function logRead(name: Atom): void {
   name.readIn = log.number;
   log.hashes.push(name.hash);
 }
+
+/** For a parse that depends on a variable's edits and alternatives whatever their conditions. See fingerprint.ts. */
+export function logAllConditions(name: Atom): void {
+  log.hashes.push(~name.hash);
+}

@@ -31,6 +31,15 @@ export class Signature {
 
 const runs = memory.data(4, 4);
 
+/** The latest survey whose inputs were sorted. */
+@unmanaged
+class Sorted {
+  run: u32;
+  count: i32;
+}
+
+const sorted = changetype<Sorted>(memory.data(offsetof<Sorted>(), 8));
+
 export function flagSaysYes(data: Store, key: Atom, flag: Atom): bool {
   const value = getFlag(data, key, flag);
   if (value.kind != Kind.Text || value.length == 0) return isTrue(value);
@@ -82,6 +91,37 @@ function compareInputs(a: Input, b: Input): i32 {
   return compareAtoms(a.name, b.name);
 }
 
+/** Most names were inputs of the last signature too, and keep their order. Only the others are sorted, and merged in. */
+function sortedInputs(survey: Survey): Vec<Input> {
+  const inputs = survey.inputs;
+  const known = newVec<Input | null>(survey.arena);
+  const others = newVec<Input>(survey.arena);
+  known.reserve(sorted.count);
+  for (let index = 0; index < inputs.length; index++) {
+    const name = nameOf(inputs.at(index).name);
+    if (name.rankRun == sorted.run && sorted.run != 0) known.put(name.rank, inputs.at(index));
+    else others.push(inputs.at(index));
+  }
+  others.sort(compareInputs);
+  inputs.length = 0;
+  let next = 0;
+  for (let rank = 0; rank < sorted.count; rank++) {
+    const input = known.at(rank);
+    if (!input) continue;
+    while (next < others.length && compareInputs(others.at(next), input) < 0) inputs.push(others.at(next++));
+    inputs.push(input);
+  }
+  while (next < others.length) inputs.push(others.at(next++));
+  for (let rank = 0; rank < inputs.length; rank++) {
+    const name = nameOf(inputs.at(rank).name);
+    name.rank = rank;
+    name.rankRun = survey.run;
+  }
+  sorted.run = survey.run;
+  sorted.count = inputs.length;
+  return inputs;
+}
+
 /** `ignored` is the list of variables that no hash depends on. */
 export function computeSignature(data: Store, ignored: Atom): Signature {
   const arena = data.arena;
@@ -108,7 +148,7 @@ export function computeSignature(data: Store, ignored: Atom): Signature {
       signature.exports.push(survey.inputFor(survey.exports.at(which)));
     }
   }
-  signature.inputs = survey.inputs.sort(compareInputs);
+  signature.inputs = sortedInputs(survey);
   data.signature = changetype<usize>(signature);
   return signature;
 }

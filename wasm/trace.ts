@@ -31,12 +31,12 @@ export class Trace {
   b: Atom;
   /** Most questions only ever have one answer. */
   answer: Atom | null;
-  then: Trace | null;
+  next: Trace | null;
   others: Table<Atom, Trace> | null;
   generation: u32;
 
   after(answer: Atom): Trace | null {
-    if (answer == this.answer) return this.then;
+    if (answer == this.answer) return this.next;
     const others = this.others;
     return others ? others.get(answer) : null;
   }
@@ -44,7 +44,7 @@ export class Trace {
   /** Null if the code has asked something else here before, and so depends on more than its answers. */
   extend(request: i32, a: Atom, b: Atom, answer: Atom): Trace | null {
     if (this.result != null || this.writes != null) return null;
-    if ((this.a != null && (this.request != request || this.a != a || this.b != b))) return null;
+    if (this.a != null && (this.request != request || this.a != a || this.b != b)) return null;
     this.request = request;
     this.a = a;
     this.b = b;
@@ -56,7 +56,7 @@ export class Trace {
       this.others!.set(answer, next);
     } else {
       this.answer = answer;
-      this.then = next;
+      this.next = next;
     }
     return next;
   }

@@ -1,5 +1,5 @@
 /** Python's `glob.glob`, `fnmatch` and `os.walk`. Paths keep their spelling, because task ids and hashes hold them. */
-import { type Dirent, lstatSync, readdirSync, statSync } from "node:fs";
+import { lstatSync, readdirSync, statSync } from "node:fs";
 import { literal } from "./python-regex.ts";
 
 const WILDCARD = /[*?[]/;
@@ -45,22 +45,39 @@ export function isLink(path: string): boolean {
   return probe(path, lstatSync)?.isSymbolicLink() ?? false;
 }
 
-function leadsToFolder(folder: string, entry: Dirent): boolean {
-  return entry.isDirectory() || (entry.isSymbolicLink() && isFolder(joinName(folder, entry.name)));
+export interface FolderEntry {
+  name: string;
+  /** A folder, a link or a file. */
+  kind: "d" | "l" | "f";
+}
+
+/** Empty for what cannot be listed. */
+export function listFolder(folder: string): FolderEntry[] {
+  try {
+    const entries = readdirSync(folder || ".", { withFileTypes: true });
+    return entries.map((entry) => ({
+      name: entry.name,
+      kind: entry.isDirectory() ? "d" : entry.isSymbolicLink() ? "l" : "f",
+    }));
+  } catch {
+    return [];
+  }
+}
+
+function leadsToFolder(folder: string, entry: FolderEntry): boolean {
+  return entry.kind === "d" || (entry.kind === "l" && isFolder(joinName(folder, entry.name)));
 }
 
 /** A view of the disk in which each folder is listed once, however many patterns pass through it. */
 export class Folders {
-  readonly #listings = new Map<string, Dirent[]>();
+  readonly #listings = new Map<string, FolderEntry[]>();
 
-  #list(folder: string): Dirent[] {
+  constructor(private readonly list = listFolder) {}
+
+  #list(folder: string): FolderEntry[] {
     let entries = this.#listings.get(folder);
     if (!entries) {
-      try {
-        entries = readdirSync(folder || ".", { withFileTypes: true });
-      } catch {
-        entries = [];
-      }
+      entries = this.list(folder);
       this.#listings.set(folder, entries);
     }
     return entries;
@@ -94,7 +111,7 @@ export class Folders {
       if (!leadsToFolder(folder, entry)) yield joinName(folder, entry.name);
     }
     for (const entry of entries) {
-      if (entry.isDirectory() && !ignoredFolders.includes(entry.name)) {
+      if (entry.kind === "d" && !ignoredFolders.includes(entry.name)) {
         yield* this.walk(joinName(folder, entry.name), ignoredFolders);
       }
     }

@@ -25,10 +25,10 @@ export class ConfigurationChanges {
     for (const key of keys.sort((a, b) => Number(a === ALL_KEYS) - Number(b === ALL_KEYS))) {
       const [name = "", condition] = key.split("\n");
       // What has a condition matters where its overrides were active, or where the parse asked for all conditions.
-      const ways = condition ? [[name, ...condition.split(":")], [`${name}:*`]] : [[name]];
+      const ways = condition ? [[name, ...condition.split(":")].map(hash), [~hash(name) >>> 0]] : [[hash(name)]];
       this.#changes.push({
         name: name === ALL_KEYS ? "the set of variables" : name,
-        ways: ways.map((way) => way.map(hash)),
+        ways,
       });
     }
     for (const number of this.#changes.flatMap(({ ways }) => ways.flat())) {

@@ -1,6 +1,7 @@
 /** What the cached parses saw on disk, and whether it is still so. */
 import { existsSync } from "node:fs";
-import { contentDigest, pathId, type Sighting, stampOf } from "../metadata/disk.ts";
+import { contentDigest, pathId, type Sighting } from "../metadata/disk.ts";
+import type { Stamps } from "./listings.ts";
 
 const isFolderPath = (path: string) => path.endsWith("/");
 
@@ -22,10 +23,10 @@ export class Paths {
   }
 
   /** Drops the sightings that no longer hold, and gives the id of each with the path that has changed. */
-  check(): Map<number, string> {
+  check(stamps: Stamps): Map<number, string> {
     const changed = new Map<number, string>();
     this.#sightings = this.#sightings.filter((sighting) => {
-      const stamp = stampOf(sighting[0]);
+      const stamp = stamps.of(sighting[0]);
       if (stamp && stamp === sighting[1]) return true;
       const culprit = contradiction(sighting);
       if (culprit) changed.set(pathId(sighting[0]), culprit);

@@ -12,6 +12,7 @@ import type { Facets } from "../core/facets.ts";
 import type { Sighting } from "../metadata/disk.ts";
 import type { RecipeFile, VariantBody, VariantHead } from "../metadata/summary.ts";
 import { ConfigurationChanges } from "./changes.ts";
+import { Listings, Stamps, type StoredListings } from "./listings.ts";
 import { type Blob, Packs, PackWriter } from "./packs.ts";
 import { Paths } from "./paths.ts";
 import { readSealed, writeSealed } from "./sealed.ts";
@@ -43,6 +44,7 @@ export interface ConfigurationState {
 interface Index {
   configurations: Record<string, { basis: string; digest: string; facets: Blob }>;
   paths: Sighting[];
+  listings: StoredListings;
   /** The size of each. */
   packs: Record<string, number>;
   entries: Record<string, Entry>;
@@ -56,6 +58,8 @@ export function originOf({ layer, appends }: RecipeFile): string {
 
 export class RecipeCache implements Disposable {
   readonly writer: PackWriter;
+  readonly listings: Listings;
+  readonly #stamps = new Stamps();
   readonly #packs: Packs;
   readonly #index: Index;
   readonly #paths: Paths;
@@ -70,8 +74,9 @@ export class RecipeCache implements Disposable {
     const stored = readSealed<Index>(join(folder, "index"));
     const isWhole =
       stored && Object.entries(stored.packs).filter(([name, size]) => this.#packs.open(name) !== size).length === 0;
-    this.#index = isWhole ? stored : { configurations: {}, paths: [], packs: {}, entries: {} };
+    this.#index = isWhole ? stored : { configurations: {}, paths: [], listings: {}, packs: {}, entries: {} };
     this.#paths = new Paths(this.#index.paths);
+    this.listings = new Listings(this.#index.listings, this.#stamps);
   }
 
   #numbers(blob: Blob): Uint32Array | undefined {
@@ -115,7 +120,7 @@ export class RecipeCache implements Disposable {
     const edits = new Map([...states].map(([mc, state]) => [mc, this.#compare(mc, state, hash)]));
     for (const mc of Object.keys(this.#index.configurations))
       if (!states.has(mc)) delete this.#index.configurations[mc];
-    const changed = this.#paths.check();
+    const changed = this.#paths.check(this.#stamps);
     if (changed.size > 0) this.#watchedIds = new Set();
 
     const fault = (file: RecipeFile, entry: Entry): string | undefined => {
@@ -185,7 +190,7 @@ export class RecipeCache implements Disposable {
   }
 
   save(): void {
-    if (!this.#isChanged) return;
+    if (!this.#isChanged && !this.listings.isChanged) return;
     this.#compact();
     const names = new Set(this.#blobs().map(([name]) => name));
     const packs = Object.fromEntries([...names].map((name) => [name, this.#packs.open(name)]));
@@ -193,6 +198,7 @@ export class RecipeCache implements Disposable {
     writeSealed(join(this.folder, "index"), {
       configurations,
       paths: this.#paths.list(this.#watchedIds),
+      listings: this.listings.used,
       packs,
       entries: this.#entries,
     });

@@ -36,8 +36,7 @@ export function prioritizedPatterns(config: Variables, layers: readonly Layer[])
     .map(({ pattern }) => pattern);
 }
 
-function findFiles(patterns: string[]): Set<string> {
-  const folders = new Folders();
+function findFiles(patterns: string[], folders: Folders): Set<string> {
   const found = new Set<string>();
   for (const pattern of patterns) {
     const paths = isFolder(pattern)
@@ -91,10 +90,10 @@ function appendFinder(appends: string[]): (recipe: string) => string[] {
 }
 
 /** What `BBFILES` and `BBMASK` select, before anything is checked. */
-export function scan(config: Variables, mc: string, layers: readonly Layer[], report: Report) {
+export function scan(config: Variables, mc: string, layers: readonly Layer[], report: Report, folders = new Folders()) {
   const patterns = prioritizedPatterns(config, layers);
   config.setVar("BBFILES_PRIORITIZED", patterns.join(" "));
-  const found = findFiles(patterns.length > 0 ? patterns : [join(process.cwd(), "*.bb")]);
+  const found = findFiles(patterns.length > 0 ? patterns : [join(process.cwd(), "*.bb")], folders);
   if (patterns.length === 0 && found.size === 0) {
     throw new UserError("no recipe files to build, check your BBPATH and BBFILES?");
   }
@@ -122,8 +121,9 @@ export function collectRecipes(
   layers: readonly Layer[],
   dialect: Dialect,
   report: Report,
+  folders?: Folders,
 ): Collection {
-  const { recipes, appends, describe, masked } = scan(config, mc, layers, report);
+  const { recipes, appends, describe, masked } = scan(config, mc, layers, report, folders);
   const files = recipes.map(describe);
   const where = mc || "default";
 

@@ -88,6 +88,7 @@ function readConfiguration(parser: Parser, settings: Settings, store: Datastore,
   }
   if (!store.getVar("TOPDIR")) store.setVar("TOPDIR", settings.cwd);
   if (!store.getVar("BB_CACHEDIR")) store.setVar("BB_CACHEDIR", "${TOPDIR}/cache");
+  python.call("bb._metadata.open_bytecode", store.getVar("BB_CACHEDIR"));
   for (const file of ["conf/bitbake.conf", ...settings.postfiles]) reader.read(store, file, true);
   for (const name of ["base", ...words(store.getVar("INHERIT"))])
     reader.inherit(store, name, { file: "configuration INHERITs", line: 0 });
@@ -147,6 +148,7 @@ export function loadConfigurations(parser: Parser, settings: Settings, role: Rol
       "bb._metadata.fire_multiconfig_parsed",
       [...stores].map(([mc, { handle }]) => [mc, handle]),
     );
+  python.call("bb._metadata.close_bytecode", role === "main");
   refuseObsolete(parser, config);
   for (const store of stores.values()) {
     core.exports.sealFiles(store.handle);

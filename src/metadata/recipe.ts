@@ -8,8 +8,6 @@ import type { Parser } from "./parser.ts";
 import { isSkip } from "./reader.ts";
 import type { RecipeFile } from "./summary.ts";
 
-
-
 /** The value of `BBINCLUDED`: every path that the parse tried. */
 export function includedFiles({ sources }: Parser, handle: number): string {
   return [...sources.triedPaths(handle, true), ...sources.triedPaths(handle, false)]

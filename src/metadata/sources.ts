@@ -4,7 +4,7 @@ import type { Place } from "../base/errors.ts";
 import { Level, type Message } from "../base/report.ts";
 import type { Core } from "../core/core.ts";
 import type { Datastore } from "../core/datastore.ts";
-import { type Atom, StatementField, Verb } from "../core/layout.ts";
+import { type Atom, Read, StatementField, Verb } from "../core/layout.ts";
 import { ParseFailure } from "../core/problems.ts";
 import { Disk } from "./disk.ts";
 import { normalised } from "./encoding.ts";
@@ -80,15 +80,14 @@ export class Sources {
   find(store: Datastore, name: string, first?: string): { path: string | undefined; isRepeat: boolean } {
     const { exports, memory } = this.core;
     const isAbsolute = name.startsWith("/");
-    const searchPath = isAbsolute ? memory.none : store.perform(1, "BBPATH");
-    let searches = this.#searches.get(searchPath);
-    if (!searches) this.#searches.set(searchPath, (searches = new Map()));
+    const searchPath = isAbsolute ? memory.none : store.perform(Read.expanded, "BBPATH");
+    const searches = this.#searches.get(searchPath) ?? new Map<string, Search>();
     const key = first === undefined || isAbsolute ? name : `${first}\0${name}`;
     let search = searches.get(key);
     if (!search) {
       const folders = [...(first === undefined ? [] : [first]), ...memory.text(searchPath).split(":")];
       search = this.#look(isAbsolute ? [name] : folders.map((folder) => joinPath(folder, name)));
-      searches.set(key, search);
+      this.#searches.set(searchPath, searches.set(key, search));
     }
     this.disk.watch(search.watched);
     const isInherited = name.endsWith(".bbclass") && search.found && store.hasItem("__inherit_cache", search.found);
@@ -115,8 +114,8 @@ export class Sources {
 
   /** The address of a file's statements. `shownAs` is its name in messages and in the names of anonymous functions. */
   script(path: string, shownAs: string): number {
-    let script = this.#scripts.get(path);
-    if (!script) this.#scripts.set(path, (script = this.#lex(path, shownAs)));
+    const script = this.#scripts.get(path) ?? this.#lex(path, shownAs);
+    this.#scripts.set(path, script);
     this.disk.watch(script.watched);
     for (const warning of script.warnings) this.reporter.report(warning);
     return script.address;

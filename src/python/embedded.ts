@@ -2,7 +2,7 @@
 import { CString, dlopen, JSCallback, type Pointer, ptr, read } from "bun:ffi";
 import { AtomField, Kind, REQUEST_RANGE } from "../core/layout.ts";
 import { type Interpreter, PythonRaise } from "./peer.ts";
-import { type Outcome, operateNow, resultOf, type Service, toRaise } from "./service.ts";
+import { operateNow, resultOf, type Service, toRaise } from "./service.ts";
 
 /** What the `python3` on `PATH` says of itself; see `describe_interpreter` in bb/_metadata.py. */
 export interface InterpreterFacts {
@@ -192,7 +192,7 @@ export class EmbeddedPython implements Interpreter {
     return this.#api.PyUnicode_DecodeUTF8(bytes, bytes.length, null);
   }
 
-  #toJson<Value>(object: Pointer): Value {
+  #toJson<Value>(object: Reference): Value {
     const start = this.#api.PyUnicode_AsUTF8AndSize(object, this.#sizeAddress) as Pointer;
     return JSON.parse(new CString(start, 0, this.#size[0]).toString());
   }
@@ -214,7 +214,7 @@ export class EmbeddedPython implements Interpreter {
   }
 
   /** From `None`, a `str`, or a tuple of a kind and a `str`. */
-  #toAtom(object: Pointer, kind: number = Kind.text): number {
+  #toAtom(object: Reference, kind: number = Kind.text): number {
     const api = this.#api;
     if (object === api.none) return this.service.core.memory.none;
     const start = api.PyUnicode_AsUTF8AndSize(object, this.#sizeAddress);

@@ -31,7 +31,10 @@ export class JobRunner {
     const { core, reporter } = this.engine;
     const work = () => (signatures ? this.#sign(file, signatures) : this.#summarise(file, messages));
     try {
-      return reporter.into((message) => messages.push({ source: file.path, ...message }), () => this.#passing(work));
+      return reporter.into(
+        (message) => messages.push({ source: file.path, ...message }),
+        () => this.#passing(work),
+      );
     } finally {
       core.exports.restoreMethods();
     }
@@ -51,7 +54,11 @@ export class JobRunner {
   }
 
   /** A recipe can have hundreds of variants, so each is dropped before the next is made. */
-  #eachVariant(file: RecipeFile, isWanted: (name: string) => boolean, use: (name: string, store: Datastore) => void): void {
+  #eachVariant(
+    file: RecipeFile,
+    isWanted: (name: string) => boolean,
+    use: (name: string, store: Datastore) => void,
+  ): void {
     const config = this.engine.configuration(file.mc);
     const isTracking = config.history !== undefined;
     if (isTracking) config.track(false);
@@ -67,10 +74,14 @@ export class JobRunner {
   }
 
   #sign(file: RecipeFile, requests: Record<string, SignatureRequest[]>): undefined {
-    this.#eachVariant(file, (name) => name in requests, (name, store) => {
-      const signature = Signature.of(store);
-      for (const { task, path, fields } of requests[name] ?? []) signature?.write(task, path, fields);
-    });
+    this.#eachVariant(
+      file,
+      (name) => name in requests,
+      (name, store) => {
+        const signature = Signature.of(store);
+        for (const { task, path, fields } of requests[name] ?? []) signature?.write(task, path, fields);
+      },
+    );
   }
 
   #summarise(file: RecipeFile, messages: readonly Message[]): Entry {
@@ -80,12 +91,16 @@ export class JobRunner {
     const heads: VariantHead[] = [];
     const bodies: string[] = [];
     let isVolatile = false;
-    this.#eachVariant(file, () => true, (name, store) => {
-      const head = headOf(store, file.path, name);
-      heads.push(head);
-      bodies.push(JSON.stringify(head.skipped ? null : bodyOf(sources, store, head)));
-      if (store.getVar("BB_DONT_CACHE")) isVolatile = true;
-    });
+    this.#eachVariant(
+      file,
+      () => true,
+      (name, store) => {
+        const head = headOf(store, file.path, name);
+        heads.push(head);
+        bodies.push(JSON.stringify(head.skipped ? null : bodyOf(sources, store, head)));
+        if (store.getVar("BB_DONT_CACHE")) isVolatile = true;
+      },
+    );
     const kept = messages.filter(({ level }) => level >= Level.warnonce);
     return {
       origin: originOf(file),

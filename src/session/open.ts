@@ -1,9 +1,11 @@
 /** Opens a build folder: starts Python and parses the configuration. */
 import { resolve } from "node:path";
 import type { Progress, Report } from "../base/report.ts";
+import { CacheOpener } from "../cache/opener.ts";
 import { Emitter, inclusionText } from "../core/emit.ts";
 import { filterEnvironment } from "../metadata/environment.ts";
 import { parseVariant } from "../metadata/recipe.ts";
+import { findLayerList } from "../metadata/series.ts";
 import type { Settings } from "../metadata/workspace.ts";
 import { startPython } from "../python/process.ts";
 import { SocketPython } from "../python/socket.ts";
@@ -15,11 +17,13 @@ async function startEngine(
   { environment, cwd, logLevel }: Settings,
   report: Report,
   cleanup: DisposableStack,
+  caches: CacheOpener,
 ): Promise<Engine> {
-  // Python starts up while the core does.
+  // Python starts up while the core does, and while the cache is read.
   const { wire } = cleanup.use(startPython(filterEnvironment(environment), cwd, environment));
   const engine = await Engine.create();
   engine.reporter.target = report;
+  caches.anticipate();
   engine.attach(new SocketPython(wire, engine)).call("bb._metadata.forward_logs", logLevel);
   return engine;
 }
@@ -39,7 +43,8 @@ export async function openSession(
 ): Promise<Session> {
   using stack = new DisposableStack();
   const settings = { ...given, overrides: { ...given.overrides } };
-  const engine = host ?? (await startEngine(settings, io.report, stack));
+  const caches = stack.use(new CacheOpener(findLayerList(settings.environment.BBPATH, settings.cwd)));
+  const engine = host ?? (await startEngine(settings, io.report, stack, caches));
   const configurations = engine.configure(settings, "main");
   const { python, dialect } = engine;
   noteCommand(engine, settings);
@@ -54,7 +59,7 @@ export async function openSession(
     configurations: configurations.stores,
     listens: (event, mc = "") => python.call("bb._metadata.listens", engine.configuration(mc).handle, event),
     fire: (event, args, mc = "") => python.callAsync("bb._metadata.fire", engine.configuration(mc).handle, event, args),
-    parseRecipes: (options = {}) => parseRecipes(session, engine, configurations, options, cleanup),
+    parseRecipes: (options = {}) => parseRecipes(session, engine, configurations, options, caches),
     parseVariant(file, variant, base) {
       engine.sources.forget();
       return parseVariant(engine, base ? engine.datastore(base.handle) : engine.configuration(file.mc), file, variant);

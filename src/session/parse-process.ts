@@ -18,6 +18,9 @@ import { type Job, JobRunner } from "./jobs.ts";
 /** Interned texts are never freed. When they have grown by this much, the core goes back to just after the configuration. */
 const GROWTH_LIMIT = 24 << 20;
 
+/** This process never idles, and so would collect its garbage only when that has grown to hundreds of megabytes. */
+const BATCHES_PER_COLLECTION = 3;
+
 export interface Briefing {
   settings: Settings;
   interpreter: InterpreterFacts;
@@ -73,7 +76,8 @@ export async function parseMain(): Promise<void> {
         return null;
       }
     };
-    for (;;) {
+    for (let batch = 1; ; batch++) {
+      if (batch % BATCHES_PER_COLLECTION === 0) Bun.gc(true);
       const { jobs, code } = wire.receive<Batch>();
       engine.codeCache.merge(code, false);
       const outcomes = jobs.map(attempt);

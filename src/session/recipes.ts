@@ -1,10 +1,9 @@
 /** Brings the parse cache up to date, and presents it as a workspace. */
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { Folders } from "../base/glob.ts";
 import { Level } from "../base/report.ts";
 import { words } from "../base/text.ts";
-import { type ConfigurationState, type Entry, RecipeCache } from "../cache/recipes.ts";
+import type { CacheOpener } from "../cache/opener.ts";
+import type { ConfigurationState, Entry, RecipeCache } from "../cache/recipes.ts";
 import type { Datastore } from "../core/datastore.ts";
 import { facetsOf, readHash } from "../core/facets.ts";
 import { collectRecipes } from "../metadata/collect.ts";
@@ -78,7 +77,11 @@ function variantsOf(file: RecipeFile, entry: Entry, cache: RecipeCache, pool: Po
   let bodies: (VariantBody | null)[] | undefined;
   const load = (head: VariantHead) => {
     bodies ??= cache.bodies(entry);
-    if (!bodies) pool.runHere({ file }, (_, fresh) => void (bodies = fresh && cache.bodies(fresh)));
+    if (!bodies) {
+      pool.runHere({ file }, (_, fresh) => {
+        bodies = fresh && cache.bodies(fresh);
+      });
+    }
     const body = bodies?.[entry.heads.indexOf(head)];
     if (!body) throw new Error(`${variantId(file, head.variant)} has no body`);
     return body;
@@ -93,20 +96,12 @@ function signatureJobs(requests: ReadonlyMap<Variant, SignatureRequest[]>): Job[
   }));
 }
 
-/** Without `CACHE`, or for a choice of recipes, the cache lasts only as long as the session. */
-function openCache(config: Datastore, isWhole: boolean, cleanup: DisposableStack): RecipeCache {
-  const lasting = isWhole && config.getVar("CACHE");
-  const folder = lasting ? join(lasting, "bunbake") : mkdtempSync(join(tmpdir(), "bunbake-"));
-  if (!lasting) cleanup.defer(() => rmSync(folder, { recursive: true, force: true }));
-  return cleanup.use(new RecipeCache(folder));
-}
-
 export async function parseRecipes(
   session: Session,
   engine: Engine,
   configurations: Configurations,
   { only }: ParseOptions,
-  cleanup: DisposableStack,
+  caches: CacheOpener,
 ): Promise<Workspace> {
   const { report, progress, dialect } = session;
   const config = engine.configuration("");
@@ -116,12 +111,13 @@ export async function parseRecipes(
   engine.sources.forget();
   const layers = readLayers(config, report);
   for (const mc of engine.configurations.keys()) await fireIfHeard("SanityCheck", () => [false], mc);
+  const cache = caches.open(only ? null : config.getVar("CACHE"));
+  const folders = new Folders(cache.listings.list);
   const collections = only
     ? []
-    : [...engine.configurations].map(([mc, store]) => collectRecipes(store, mc, layers, dialect, report));
+    : [...engine.configurations].map(([mc, store]) => collectRecipes(store, mc, layers, dialect, report, folders));
   const files = only ?? collections.flatMap((collection) => collection.files);
 
-  const cache = openCache(config, !only, cleanup);
   const pool = new Pool(engine, session.settings, cache);
   const states = new Map([...engine.configurations].map(([mc, store]) => [mc, stateOf(engine, store, configurations)]));
   const stale = cache.review(files, states, (name) => readHash(engine.core, name));

@@ -11,6 +11,7 @@ from typing import Any
 
 import bb
 from bb import _engine
+from bb._bytecode import Bytecode
 from bb.data_smart import DataSmart, ExpansionError
 
 # Layers' libraries use these two without importing them.
@@ -38,9 +39,8 @@ def set_context(ctx: dict[str, Any]) -> None:
         _context.update(ctx)
 
 
-@lru_cache(maxsize=1024)
-def _compile(text: str, file: str, mode: str, lineno: int) -> CodeType:
-    return compile("\n" * lineno + text, file, mode)
+bytecode = Bytecode()
+_compile = lru_cache(maxsize=1024)(bytecode.compile)
 
 
 def better_compile(text: str, file: str, realfile: str, mode: str = "exec", lineno: int | str = 0) -> CodeType:

@@ -49,6 +49,14 @@ def begin_configuration(dialect: dict[str, Any], is_tracking: bool) -> None:
     bb.event.set_class_handlers(bb.event.clean_class_handlers())
 
 
+def open_bytecode(folder: str) -> None:
+    _code.bytecode.open(folder)
+
+
+def close_bytecode(may_save: bool) -> None:
+    _code.bytecode.close(may_save)
+
+
 def wrap(handle: int) -> Any:
     """A datastore as the value of a variable."""
     return _values.encode(None, DataSmart.of(handle))

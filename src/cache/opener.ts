@@ -1,0 +1,56 @@
+/**
+ * Finds the parse cache. Its folder follows from the configuration, which takes Python a while. So a link in the build
+ * folder names the one that was last used, and that one is read in the meantime.
+ */
+import { mkdirSync, mkdtempSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { RecipeCache } from "./recipes.ts";
+
+export class CacheOpener implements Disposable {
+  readonly #cleanup = new DisposableStack();
+  readonly #link?: string;
+  #early?: RecipeCache;
+
+  constructor(layerList: string | undefined) {
+    this.#link = layerList && join(dirname(dirname(layerList)), "cache/bunbake-latest");
+  }
+
+  #latest(): string | undefined {
+    try {
+      return this.#link && readlinkSync(this.#link);
+    } catch {
+      return undefined;
+    }
+  }
+
+  anticipate(): void {
+    const folder = this.#latest();
+    if (folder) this.#early = this.#cleanup.use(new RecipeCache(folder));
+  }
+
+  #remember(folder: string): void {
+    if (!this.#link || this.#latest() === folder) return;
+    try {
+      mkdirSync(dirname(this.#link), { recursive: true });
+      rmSync(this.#link, { force: true });
+      symlinkSync(folder, this.#link);
+    } catch {
+      // The link only saves time.
+    }
+  }
+
+  /** `parent` is `CACHE`. Without it, the cache lasts only as long as this object. */
+  open(parent: string | null): RecipeCache {
+    const folder = parent ? join(parent, "bunbake") : mkdtempSync(join(tmpdir(), "bunbake-"));
+    if (parent) this.#remember(folder);
+    else this.#cleanup.defer(() => rmSync(folder, { recursive: true, force: true }));
+    const early = this.#early;
+    this.#early = undefined;
+    return early?.folder === folder ? early : this.#cleanup.use(new RecipeCache(folder));
+  }
+
+  [Symbol.dispose](): void {
+    this.#cleanup.dispose();
+  }
+}
