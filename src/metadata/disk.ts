@@ -13,8 +13,9 @@ export type Sighting = [path: string, stamp: string, evidence: string];
 interface Folder {
   /** For a folder that does not exist, this is the id of the nearest that does. */
   id: number;
-  stamp?: string;
-  names: Map<string, boolean>;
+  stamp: string;
+  /** Absent if the folder is. */
+  names?: Map<string, boolean>;
 }
 
 /** Time stamps are coarser than edits can be, so one that is this fresh proves nothing. */
@@ -58,15 +59,16 @@ export class Disk {
   readonly #files = new Set<string>();
   readonly #news = new Map<string, Sighting>();
 
-  /** `path` ends in a slash. */
+  /** `path` ends in a slash. Most folders that are asked for lie below one that is missing, and are not remembered. */
   #folder(path: string): Folder {
     let folder = this.#folders.get(path);
     if (!folder) {
       const own = path.slice(0, -1);
       const parent = path === "/" ? undefined : this.#parentOf(own);
-      const stamp = parent && parent.stamp === undefined ? undefined : stampOf(path);
+      if (parent && !parent.names) return parent;
+      const stamp = stampOf(path);
       if (parent && stamp === undefined) this.#learn(parent, own, false);
-      folder = { id: stamp === undefined && parent ? parent.id : pathId(path), stamp, names: new Map() };
+      folder = parent && stamp === undefined ? { id: parent.id, stamp: "" } : { id: pathId(path), stamp: stamp ?? "", names: new Map() };
       this.#folders.set(path, folder);
     }
     return folder;
@@ -77,7 +79,7 @@ export class Disk {
   }
 
   #learn(folder: Folder, path: string, known?: boolean): boolean {
-    if (folder.stamp === undefined) return false;
+    if (!folder.names) return false;
     const cut = path.lastIndexOf("/") + 1;
     const name = path.slice(cut);
     let exists = folder.names.get(name);

@@ -16,10 +16,9 @@ import { Engine } from "./engine.ts";
 import { type Job, JobRunner } from "./jobs.ts";
 
 /** Interned texts are never freed. When they have grown by this much, the core goes back to just after the configuration. */
-const GROWTH_LIMIT = 24 << 20;
+const GROWTH_LIMIT = 14 << 20;
 
-/** This process never idles, and so would collect its garbage only when that has grown to hundreds of megabytes. */
-const BATCHES_PER_COLLECTION = 3;
+
 
 export interface Briefing {
   settings: Settings;
@@ -76,8 +75,9 @@ export async function parseMain(): Promise<void> {
         return null;
       }
     };
-    for (let batch = 1; ; batch++) {
-      if (batch % BATCHES_PER_COLLECTION === 0) Bun.gc(true);
+    for (;;) {
+      // This process never idles, and so would otherwise collect its garbage only at hundreds of megabytes.
+      Bun.gc(true);
       const { jobs, code } = wire.receive<Batch>();
       engine.codeCache.merge(code, false);
       const outcomes = jobs.map(attempt);
