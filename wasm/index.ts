@@ -14,11 +14,12 @@ import { distinct, expandKeys } from "./keys";
 import { nameOf, Pairs } from "./name";
 import { performOn } from "./perform";
 import { place } from "./problem";
+import { newReadLog } from "./readlog";
 import { gather, newCode, pushItems } from "./scan";
 import { settings } from "./settings";
 import { computeSignature, excludeFlags, newSurvey } from "./signature";
 import { Script } from "./statement";
-import { newStore, storeOf } from "./store";
+import { forgetAllResults, newStore, storeOf } from "./store";
 import { listIn, tabulateTasks } from "./tasks";
 import { listHas, listOf } from "./text";
 import { Trace } from "./trace";
@@ -26,7 +27,7 @@ import { Trace } from "./trace";
 export { depth, frameAt, markImpure, unwind } from "./frames";
 export { lex } from "./lexer";
 export { forgetMethods, restoreMethods } from "./methods";
-export { startReadLog } from "./readlog";
+
 export { shellCommands } from "./scan";
 export { closureOf, writeTask } from "./signature";
 export { beginPassingStores, dropPassingStores } from "./store";
@@ -55,6 +56,11 @@ export function reserve(size: u32): usize {
 
 export function internReserved(size: u32, kind: Kind): Atom {
   return intern(draft.data + draft.length, draft.data + draft.length + size, kind);
+}
+
+export function startReadLog(): Vec<usize> {
+  forgetAllResults();
+  return newReadLog();
 }
 
 export function createStore(): i32 {

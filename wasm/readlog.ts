@@ -12,7 +12,7 @@ class ReadLog {
 const log = changetype<ReadLog>(memory.data(offsetof<ReadLog>(), 8));
 log.hashes = newVec<usize>(lasting);
 
-export function startReadLog(): Vec<usize> {
+export function newReadLog(): Vec<usize> {
   log.number++;
   log.hashes.length = 0;
   return log.hashes;

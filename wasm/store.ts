@@ -155,6 +155,11 @@ export function dropPassingStores(firstHandle: i32): void {
   registry.stores.length = firstHandle;
 }
 
+/** For a new read log: a value that a datastore remembers would be read without a trace. */
+export function forgetAllResults(): void {
+  for (let index = 0; index < registry.stores.length; index++) registry.stores.at(index).results = 0;
+}
+
 export function findVariable(from: Store, key: Atom): Variable | null {
   logRead(key);
   for (let data: Store | null = from; data; data = data.parent) {

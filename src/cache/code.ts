@@ -31,7 +31,7 @@ export class CodeCache {
     return this.#folder;
   }
 
-  /** Until this is called, nothing is read from disk. */
+  /** Until this is called, nothing is read from disk or kept for it. */
   useFolder(folder: string | undefined): void {
     if (folder !== this.#folder) this.#stored = undefined;
     this.#folder = folder;
@@ -47,7 +47,8 @@ export class CodeCache {
     let entry = this.#stored[key];
     if (entry?.[0] !== this.#today) {
       entry = [this.#today, entry?.[1] ?? JSON.stringify(compute())];
-      this.#stored[key] = this.#news[key] = entry;
+      this.#stored[key] = entry;
+      if (this.#folder) this.#news[key] = entry;
     }
     return JSON.parse(entry[1]);
   }

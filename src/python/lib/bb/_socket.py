@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import select
 import sys
 import threading
 from typing import Any
@@ -12,6 +13,7 @@ from bb import _engine
 
 _REQUEST_RANGE, _FIRST_WRITE = 64, 19
 _EVALUATE = "bb._code.evaluate"
+_LIKELY_MODULES = "subprocess hashlib shutil bb.process bb.siggen bb.fetch2 tempfile pathlib inspect glob uuid datetime"
 _STACK_PER_CALL = 60
 
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
@@ -181,6 +183,12 @@ def main() -> None:
     link.install()
     # The engine's first call is about to need these.
     import bb._metadata  # noqa: F401
+
+    # While the engine reads its cache, load what layers are sure to import.
+    for module in _LIKELY_MODULES.split():
+        if select.select([3], [], [], 0)[0]:
+            break
+        __import__(module)
 
     try:
         with link.turn:
