@@ -67,7 +67,7 @@ python do_compile() {
     import prserv.serv
     host, port = d.getVar("PRSERV_HOST").split(":")
     with prserv.serv.connect(host, int(port)) as service:
-        bb.plain("revision %s" % service.getPR("a-1.0-r0", "all", "${word}"))
+        bb.plain("revision %r" % service.getPR("a-1.0-r0", "all", "${word}"))
 }`;
   await using build = await toy({}, 'PRSERV_HOST = "localhost:0"\nBB_BASEHASH_IGNORE_VARS += "PRSERV_HOST"');
   for (const [revision, word] of ["old", "new"].entries()) {

@@ -13,10 +13,13 @@ class PRClient(bb.asyncrpc.Client):
         super().__init__(address, "PRSERVICE 1.0")
 
     def _call(self, name: str, version: str | None, pkgarch: str | None, **fields: Any) -> dict[str, Any]:
-        # A server answers in numbers, as the older layers expect, to a request that has no `history`.
-        if fields.get("history") is False and not bb._engine.dialect()["dottedRevisions"]:
-            del fields["history"]
-        return self.invoke({name: dict(fields, version=version, pkgarch=pkgarch)}) or {}
+        reply = self.invoke({name: dict(fields, version=version, pkgarch=pkgarch)}) or {}
+        # Newer servers give revisions as text, and older layers expect numbers.
+        if "history" in fields and not bb._engine.dialect()["dottedRevisions"]:
+            for entry in (reply, *reply.get("datainfo", ())):
+                if str(entry.get("value")).isdecimal():
+                    entry["value"] = int(entry["value"])
+        return reply
 
     def getPR(self, version: str, pkgarch: str, checksum: str, history: bool = False) -> Any:
         """The revision of a build, which is assigned if need be."""

@@ -31,7 +31,7 @@ from bb._worker.notices import notice_of
 from bb._worker.table import TaskTable
 
 # Loaded once here rather than in every task.
-_PRELOADED = ("bb.build._task", "bb.build._shell", "bb.fetch2")
+_PRELOADED = ("bb.build._task", "bb.build._shell", "bb.fetch", "bb.fetch2")
 
 
 class _Child(NamedTuple):
@@ -148,7 +148,7 @@ class Zygote:
         for d in configurations.values():
             for name, value in request["variables"].items():
                 d.setVar(name, value)
-        for module in _PRELOADED:
+        for module in _PRELOADED + (("hashserv.client",) if configurations[""].getVar("BB_HASHSERVE") else ()):
             importlib.import_module(module)
         uid = os.getuid()
         table = TaskTable(request["table"])
