@@ -15,7 +15,7 @@ function peakMemory({ jobs }: RunSummary): number {
 /** The first setting runs first, which is how later ones know the tasks' costs. */
 async function compare(title: string, recipes: string[][], settings: string[], makefile = ""): Promise<void> {
   await using build = await Sandbox.create(
-    Object.fromEntries(recipes.map(([name, text]) => [`recipes/${name}.bb`, text])),
+    Object.fromEntries(recipes.map(([name, text = ""]) => [`recipes/${name}.bb`, text])),
   );
   console.log(title);
   for (const setting of settings) {
