@@ -18,8 +18,6 @@ import { type Job, JobRunner } from "./jobs.ts";
 /** Interned texts are never freed. When they have grown by this much, the core goes back to just after the configuration. */
 const GROWTH_LIMIT = 14 << 20;
 
-
-
 export interface Briefing {
   settings: Settings;
   interpreter: InterpreterFacts;

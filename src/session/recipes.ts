@@ -17,7 +17,15 @@ import { Pool } from "./pool.ts";
 import type { ParseOptions, Session } from "./session.ts";
 
 /** These differ from one command to the next, and no parse may depend on them. */
-const NEVER_COMPARED = ["BB_CMDLINE", "BB_CONSOLELOG", "BBFILES_PRIORITIZED", "BB_ORIGENV", "BUILDNAME", "BUILDSTART"];
+const NEVER_COMPARED = [
+  "BB_CMDLINE",
+  "BB_CONSOLELOG",
+  "BBINCLUDED",
+  "BBFILES_PRIORITIZED",
+  "BB_ORIGENV",
+  "BUILDNAME",
+  "BUILDSTART",
+];
 
 /** Each name of the original environment counts as a variable of that name, since `BB_ORIGENV` is read by name too. */
 function stateOf(

@@ -173,3 +173,10 @@ test("the codeparser cache lies in BB_CACHEDIR, and BB_HASH_CODEPARSER_VALS deci
   expect(signature.taskdeps._set_object).not.toContain("first");
   expect(build.exists("elsewhere/bunbake-codeparser")).toBeTrue();
 });
+
+test("a command that keeps the history of variables shares the cache with one that does not", async () => {
+  await using build = await Sandbox.create(TWO);
+  await parse(build);
+  expect(await build.succeed("bitbake", "-e", "a")).not.toContain("Reparsing");
+  expect(await parse(build)).not.toContain("Reparsing");
+});
