@@ -29,7 +29,8 @@ export { lex } from "./lexer";
 export { forgetMethods, restoreMethods } from "./methods";
 
 export { shellCommands } from "./scan";
-export { closureOf, writeTask } from "./signature";
+export { writeSigdata } from "./sigdata";
+export { writeTask } from "./signature";
 export { beginPassingStores, dropPassingStores } from "./store";
 export { forgetTraces } from "./trace";
 export { heapTop, newCode };

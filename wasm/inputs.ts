@@ -30,6 +30,9 @@ export class Input {
   takesExports: bool;
   /** The last walk that reached it. */
   reached: u32;
+  /** Its place among the sorted inputs, and its text in signature files; see sigdata.ts. */
+  rank: i32;
+  fragments: usize;
 }
 
 /** The work of finding the inputs of one datastore. */

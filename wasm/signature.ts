@@ -114,7 +114,7 @@ function sortedInputs(survey: Survey): Vec<Input> {
   while (next < others.length) inputs.push(others.at(next++));
   for (let rank = 0; rank < inputs.length; rank++) {
     const name = nameOf(inputs.at(rank).name);
-    name.rank = rank;
+    name.rank = inputs.at(rank).rank = rank;
     name.rankRun = survey.run;
   }
   sorted.run = survey.run;

@@ -106,7 +106,7 @@ export interface CoreExports {
   sealFiles(handle: number): void;
   sign(handle: number, ignored: Atom): number;
   signatureOf(handle: number): number;
-  closureOf(signature: number, task: number): number;
+  writeSigdata(signature: number, task: number, headLength: number): number;
   writeTask(signature: number, task: number): number;
   inputOf(handle: number, key: Atom, ignored: Atom, excludedFlags: Atom, exported: Atom): number;
   facets(handle: number, ignored: Atom): number;

@@ -5,14 +5,7 @@ import { writeAtomically } from "../base/files.ts";
 import { byCodePoint } from "../base/text.ts";
 import type { Core } from "./core.ts";
 import type { Datastore } from "./datastore.ts";
-import { InputField, Kind, SignatureField, type Value } from "./layout.ts";
-
-/** One input in JSON: its name, and its entries in `gendeps` and `varvals`. */
-interface Fragments {
-  name: string;
-  depends: string;
-  value: string;
-}
+import { InputField, SignatureField, type Value } from "./layout.ts";
 
 export function computeSignature(store: Datastore, ignored: readonly string[]): void {
   store.core.exports.sign(store.handle, store.core.memory.list(ignored));
@@ -31,7 +24,6 @@ export function describeInput(core: Core, input: number, exported: readonly stri
 export class Signature {
   readonly #core: Core;
   readonly #tasks = new Map<string, number>();
-  readonly #fragments = new Map<number, Fragments>();
   #exported?: string[];
 
   private constructor(
@@ -87,40 +79,15 @@ export class Signature {
     return Object.fromEntries(Array.from(inputs, (input) => [this.#name(input), this.#describe(input)]));
   }
 
-  #json(value: Value): string {
-    if (value === null || typeof value === "string") return JSON.stringify(value);
-    if (value[0] === Kind.literal) return value[1].toLowerCase();
-    return JSON.stringify(value[0] === Kind.list ? value[1].split("\0").slice(0, -1) : this.#core.describe(value));
-  }
-
-  #fragmentsOf(input: number): Fragments {
-    let fragments = this.#fragments.get(input);
-    if (!fragments) {
-      const name = JSON.stringify(this.#name(input));
-      const [depends, value] = this.#describe(input);
-      fragments = {
-        name,
-        depends: `${name}:{"_set_object":${JSON.stringify(depends)}}`,
-        value: `${name}:${this.#json(value)}`,
-      };
-      this.#fragments.set(input, fragments);
-    }
-    return fragments;
-  }
-
-  /** BitBake's format: JSON in zstd, with `{"_set_object": […]}` for a set. `fields` come from the task graph. */
+  /** JSON in zstd, as BitBake writes it. `fields` come from the task graph. */
   write(task: string, path: string, fields: Record<string, unknown>): void {
-    const input = this.#task(task);
-    const closure = this.#core.memory.vector(this.#core.exports.closureOf(this.address, input));
-    const inputs = Array.from(closure, (other) => this.#fragmentsOf(other));
-    const values = closure.includes(input) ? inputs : [this.#fragmentsOf(input), ...inputs];
-    const text = [
-      JSON.stringify({ ...fields, task, basehash: this.basehash(task) }).slice(0, -1),
-      `"taskdeps":{"_set_object":[${inputs.map(({ name }) => name).join()}]}`,
-      `"gendeps":{${inputs.map(({ depends }) => depends).join()}}`,
-      `"varvals":{${values.map(({ value }) => value).join()}}}`,
-    ].join();
-    writeAtomically(path, Bun.zstdCompressSync(text, { level: 1 }));
+    const { exports, memory } = this.#core;
+    const head = Buffer.from(JSON.stringify({ ...fields, task, basehash: this.basehash(task) }).slice(0, -1));
+    const room = exports.reserve(head.length);
+    memory.bytes.set(head, room);
+    const length = exports.writeSigdata(this.address, this.#task(task), head.length);
+    const start = exports.reserve(0);
+    writeAtomically(path, Bun.zstdCompressSync(memory.bytes.subarray(start, start + length), { level: 1 }));
     // An sstate folder is shared by a group of users, whatever their umask.
     chmodSync(path, 0o664);
   }
