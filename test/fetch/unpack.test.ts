@@ -80,6 +80,14 @@ test("no entry is written outside the folder", async () => {
   expect(build.box.glob("outside/*")).toEqual(["outside/kept"]);
 });
 
+test("a small tar.xz needs no xz on the host", async () => {
+  await using build = await Fetching.create({ f: "x" });
+  await build.shell("mkdir -p recipes/files; tar cJf recipes/files/p.tar.xz f");
+  build.program("xz", "exit 1");
+  await build.succeed({ SRC_URI: "file://p.tar.xz" });
+  expect(build.read("out/a/f")).toBe("x");
+});
+
 test("an archive that is cut short fails", async () => {
   await using build = await Fetching.create();
   await build.shell("mkdir -p recipes/files; seq 99999 >f; tar cz f | head -c 9000 >recipes/files/p.tar.gz");

@@ -27,7 +27,7 @@ export function truncateHistory(git: GitLines, { revisions, refs, shrink }: Trun
   // A merge can lead around a cut into the same old history, so the place where it arrives is cut too.
   for (const commit of pending) {
     const parents = git(["rev-parse", `${commit}^@`]);
-    if (parents.length > 0) appendFileSync(shallowFile, `${commit}\n`);
+    appendFileSync(shallowFile, `${commit}\n`);
     for (const parent of parents) {
       for (const ref of kept) for (const base of git(["merge-base", "--all", parent, ref], true)) pending.add(base);
     }

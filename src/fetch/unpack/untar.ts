@@ -41,7 +41,9 @@ export async function untarMain([strip, format, path = ""]: string[]): Promise<n
   });
 
   try {
-    for (const chunk of format === "xz" ? [await decompressXz(path)] : chunksOf(format ? openSync(path, "r") : 0)) {
+    for (const chunk of format === "xz"
+      ? [lzma().xz.decompressSync(readFileSync(path))]
+      : chunksOf(format ? openSync(path, "r") : 0)) {
       if (!archive.write(chunk))
         await Promise.race([ended, new Promise<void>((resolve) => archive.once("drain", resolve))]);
     }
@@ -91,6 +93,11 @@ function* chunksOf(descriptor: number): Generator<Buffer> {
   }
 }
 
-async function decompressXz(path: string): Promise<Buffer> {
-  return (await import("@napi-rs/lzma")).xz.decompressSync(readFileSync(path));
+/** The package's own loader hides its native part from the bundler. Where that part is absent, xz does the work. */
+function lzma(): typeof import("@napi-rs/lzma") {
+  try {
+    return process.arch === "x64" ? require("@napi-rs/lzma-linux-x64-gnu") : require("@napi-rs/lzma-linux-arm64-gnu");
+  } catch {
+    throw new Beyond();
+  }
 }

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 
-/** @napi-rs/lzma cannot stream, and takes twice the time of xz, so it gets only the files that are soon done. */
+/** @napi-rs/lzma cannot stream, and is slower than xz, so it gets only the files that are soon done. */
 const MOST_BYTES = 4 << 20;
 /** The size of a stream's header, and of its footer. */
 const FRAME_BYTES = 12;
