@@ -1,11 +1,21 @@
 /** Picks from log files what a user needs to see about a failure. */
-import { readFileSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+
+/** A runaway task can write gigabytes, and the cause of a failure is at the end. */
+const QUOTED_BYTES = 16 << 20;
 
 function linesOf(path: string): string[] | undefined {
+  let file: number | undefined;
   try {
-    return readFileSync(path, "utf8").replace(/\n$/, "").split("\n");
+    file = openSync(path, "r");
+    const { size } = fstatSync(file);
+    const bytes = Buffer.alloc(Math.min(size, QUOTED_BYTES));
+    const length = readSync(file, bytes, 0, bytes.length, size - bytes.length);
+    return bytes.toString("utf8", 0, length).replace(/\n$/, "").split("\n");
   } catch {
     return undefined;
+  } finally {
+    if (file !== undefined) closeSync(file);
   }
 }
 

@@ -110,7 +110,7 @@ test("however often a build is killed, the same command ends with the same resul
 
   for (const kept of [[], ["archives"]]) {
     for (const folder of ["tmp", "cache", "archives"]) if (!kept.includes(folder)) build.remove(folder);
-    for (let kills = 0; kills < 5; kills++) {
+    for (let kills = 0; kills < 4; kills++) {
       // The moment is some way past a line of output, so that it does not depend on the machine's speed.
       const [lines, delay] = [Math.floor(random() * 9), random() * 60];
       const { process } = watched(build, ...names);

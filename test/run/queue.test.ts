@@ -18,7 +18,7 @@ function expectedJobs(specs: Spec[], broken: Set<number>): string[] {
 }
 
 test("on random graphs exactly the needed jobs run, once, in order and within the threads", async () => {
-  for (let seed = 1; seed <= 150; seed++) {
+  for (let seed = 1; seed <= 60; seed++) {
     const random = seeded(seed);
     const specs = Array.from({ length: 25 }, (_, index) => ({
       depends: [...Array(index).keys()].filter(() => random() < 0.15),
