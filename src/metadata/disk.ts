@@ -68,7 +68,10 @@ export class Disk {
       if (parent && !parent.names) return parent;
       const stamp = stampOf(path);
       if (parent && stamp === undefined) this.#learn(parent, own, false);
-      folder = parent && stamp === undefined ? { id: parent.id, stamp: "" } : { id: pathId(path), stamp: stamp ?? "", names: new Map() };
+      folder =
+        parent && stamp === undefined
+          ? { id: parent.id, stamp: "" }
+          : { id: pathId(path), stamp: stamp ?? "", names: new Map() };
       this.#folders.set(path, folder);
     }
     return folder;

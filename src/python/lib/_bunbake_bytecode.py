@@ -24,11 +24,11 @@ def install(cache: str) -> None:
             spare = cache + path
             return super().get_data(spare if path.endswith(".pyc") and os.access(spare, os.R_OK) else path)
 
-        def set_data(self, path: str, data: bytes, *, _mode: int = 0o666) -> None:
+        def set_data(self, path: str, data: object, *, _mode: int = 0o666) -> None:
             folder = os.path.dirname(path)
             writable = os.access(folder if os.path.isdir(folder) else os.path.dirname(folder), os.W_OK)
             in_place = writable and not os.path.exists(cache + path)
-            super().set_data(path if in_place else cache + path, data, _mode=_mode)
+            super().set_data(path if in_place else cache + path, data, _mode=_mode)  # pyright: ignore[reportArgumentType]
 
     loaders = (ExtensionFileLoader, EXTENSION_SUFFIXES), (Loader, [".py"]), (SourcelessFileLoader, [".pyc"])
     sys.path_hooks.insert(0, FileFinder.path_hook(*loaders))

@@ -15,7 +15,7 @@ from bb._bytecode import Bytecode
 from bb.data_smart import DataSmart, ExpansionError
 
 # Layers' libraries use these two without importing them.
-vars(builtins).update(bb=bb, os=os)
+builtins.__dict__.update(bb=bb, os=os)
 
 _NOT_VARIABLES = frozenset(name for name in dir(builtins) if name[0] != "_") | {"oe"}
 _UNTERMINATED = ("EOL while scanning string literal", "unterminated string literal")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping
 from typing import Any, NoReturn
 from weakref import WeakValueDictionary
 
@@ -232,7 +232,7 @@ class DataSmart(MutableMapping[str, Any]):
     def delVarFlag(self, var: str, flag: str, **loginfo: Any) -> None:
         self._write(_DELETE_FLAG, loginfo, var, flag)
 
-    def setVarFlags(self, var: str, flags: Iterable[str] | Any, **loginfo: Any) -> None:
+    def setVarFlags(self, var: str, flags: Mapping[str, Any], **loginfo: Any) -> None:
         for flag in flags:
             if flag != "_content":
                 self._write(_SET_FLAG, loginfo or {"ignore": True}, var, flag, encode(flag, flags[flag]))

@@ -19,7 +19,7 @@ class LayerPlugin:
     def tinfoil_init(self, tinfoil: Any) -> None:
         config = tinfoil.config_data
         self.tinfoil = tinfoil
-        self.bblayers = (config.getVar("BBLAYERS") or "").split()
+        self.bblayers = str(config.getVar("BBLAYERS") or "").split()
         self.bbfile_collections = bb._commands.layer_folders(config.handle)
 
     @staticmethod

@@ -49,7 +49,7 @@ def load_plugins(logger: logging.Logger, plugins: list[Any], pluginpath: str) ->
             continue
         logger.debug("Loading plugin %s from %s", name, pluginpath)
         module = module_from_spec(spec)
-        spec.loader.exec_module(module)
+        spec.loader.exec_module(module)  # pyright: ignore[reportAttributeAccessIssue]
         made = module.plugin_init(plugins) if hasattr(module, "plugin_init") else None
         plugins.append(made or module)
 
