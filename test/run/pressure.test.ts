@@ -32,11 +32,11 @@ function site(settings: Record<string, string>, files: Record<string, string>) {
 }
 
 test.each([
-  ["CPU", "cpu", "CPU"],
-  ["IO", "io", "I/O"],
-  ["MEMORY", "memory", "MEM"],
-])("%s pressure holds tasks back, all but one, and releases them", async (variable, file, label) => {
-  using build = site({ [`BB_PRESSURE_MAX_${variable}`]: "1000" }, { [`proc/pressure/${file}`]: psi(0) });
+  ["BB_PRESSURE_MAX_CPU", "cpu", "CPU"],
+  ["BB_PRESSURE_MAX_IO", "io", "I/O"],
+  ["BB_PRESSURE_MAX_MEMORY", "memory", "MEM"],
+])("%s holds tasks back, all but one, and releases them", async (variable, file, label) => {
+  using build = site({ [variable]: "1000" }, { [`proc/pressure/${file}`]: psi(0) });
   build.pass(1, { [`proc/pressure/${file}`]: psi(50_000) });
   const { promise: allStarted, resolve } = Promise.withResolvers<number>();
   let started = 0;

@@ -1,0 +1,93 @@
+/** By file and by a part of its title, the test that fails if one of the variables of docs/variables.md is ignored. */
+export const TESTED: Record<string, Record<string, string>> = {
+  "cache/reparse": {
+    "BB_HASHCONFIG_IGNORE_VARS reparses nothing": "BB_HASHCONFIG_IGNORE_VARS",
+    "has the configuration read again": "BB_INVALIDCONF",
+    "the codeparser cache lies in": "BB_CACHEDIR BB_HASH_CODEPARSER_VALS",
+  },
+  "cli/bitbake": {
+    "a command line that names neither": "BBTARGETS BB_DEFAULT_TASK",
+    "set how much is said": "BBDEBUG",
+    "each record a build": "BB_CONSOLELOG BB_LOGCONFIG",
+  },
+  "cli/layers": { "layerindex-fetch clones a layer": "BBLAYERS_FETCH_DIR" },
+  "cli/server": { "a remote client needs the secret": "BBSERVER" },
+  "fetch/clients": { "cvs:// fetches by tag": "SRCDATE" },
+  "fetch/git": {
+    "a mirror of tarballs serves": "BB_GENERATE_MIRROR_TARBALLS",
+    "a shallow tarball holds": "BB_GIT_SHALLOW BB_GIT_SHALLOW_DEPTH BB_GENERATE_SHALLOW_TARBALLS",
+    "the revision must be on its branch": "SRCREV",
+    "AUTOREV follows the branch": "BB_SRCREV_POLICY",
+    "joins several names": "SRCREV_FORMAT",
+  },
+  "fetch/http": {
+    "a mismatch shows both sums": "SRC_URI PREMIRRORS MIRRORS",
+    "lists the lines that the recipe lacks": "BB_STRICT_CHECKSUM",
+    "HTTPS checks the certificate": "BB_CHECK_SSL_CERTS AZ_SAS",
+  },
+  "fetch/policy": { "blocks a fetch": "BB_NO_NETWORK BB_FETCH_PREMIRRORONLY BB_ALLOWED_NETWORKS" },
+  "graph/layers": {
+    "a layer that needs %s is refused": "LAYERSERIES_COMPAT",
+    "goes by the layers that are present": "BBFILES_DYNAMIC",
+  },
+  "graph/providers": {
+    "an epoch outranks a version": "PE DEFAULT_PREFERENCE PREFERRED_VERSION REQUIRED_VERSION BBMASK",
+    "PREFERRED_PROVIDER chooses": "PREFERRED_PROVIDER PREFERRED_PROVIDERS ASSUME_PROVIDED",
+    "two providers of one name": "BB_MULTI_PROVIDER_ALLOWED",
+    "RRECOMMENDS builds too": "RRECOMMENDS PACKAGES_DYNAMIC",
+    "world leaves out": "EXCLUDE_FROM_WORLD",
+  },
+  "run/failures": { "shortens the log that is shown": "BBINCLUDELOGS_LINES" },
+  "run/pressure": {
+    "holds tasks back, all but one": "BB_PRESSURE_MAX_CPU BB_PRESSURE_MAX_IO BB_PRESSURE_MAX_MEMORY",
+    "the load factor follows": "BB_LOADFACTOR_MAX",
+  },
+  "run/scheduling": { "each scheduler has its order": "BB_SCHEDULER BB_SCHEDULERS" },
+  "run/setscene": { "multiconfigs wait for each other": "BBMULTICONFIG" },
+  "run/tasks": {
+    "umasks reach the tasks": "BB_NICE_LEVEL BB_TASK_NICE_LEVEL BB_TASK_IONICE_LEVEL BB_DEFAULT_UMASK",
+    "name the files": "BB_LOGFMT BB_RUNFMT BB_VERBOSE_LOGS",
+    "a fakeroot task runs under": "FAKEROOTCMD FAKEROOTBASEENV FAKEROOTENV FAKEROOTNOENV FAKEROOTDIRS",
+    "removes old stamps": "STAMPCLEAN",
+  },
+  "services/hashes": { "finds another's equivalences": "BB_HASHSERVE BB_HASHSERVE_UPSTREAM" },
+  "services/revisions": { "gives tasks a service": "PRSERV_HOST" },
+  "variables/environment": {
+    "as far as it is let through": "BB_ENV_PASSTHROUGH BB_ENV_PASSTHROUGH_ADDITIONS BB_PRESERVE_ENV",
+    "holds what was not let through": "BB_ORIGENV",
+    "names the interface": "BITBAKE_UI",
+    "leads to the build folder": "TOPDIR",
+  },
+  "variables/fetching": {
+    "takes the first match": "FILESPATH DL_DIR",
+    "each scheme runs its own command": "FETCHCMD GITDIR SVNDIR HGDIR BZRDIR CVSDIR P4DIR REPODIR",
+  },
+  "variables/layers": {
+    "a layer's settings find its recipes":
+      "BBLAYERS BBFILES BBFILE_COLLECTIONS BBFILE_PATTERN BBFILE_PRIORITY LAYERDIR LAYERDIR_RE FILE_LAYERNAME",
+    "is held against": "LAYERVERSION LAYERDEPENDS",
+    "classes and includes are found": "BBPATH INHERIT FILE BBINCLUDED",
+    "gives status": "BB_DANGLINGAPPENDS_WARNONLY",
+    "are imported for all Python": "BB_GLOBAL_PYMODULES",
+    "how many processes parse": "BB_NUMBER_PARSE_THREADS CACHE",
+  },
+  "variables/recipes": {
+    "name and order recipes": "PN PV PR PF",
+    "a recipe is reached through": "DEPENDS RDEPENDS PROVIDES PACKAGES RPROVIDES BBCLASSEXTEND",
+    "the last one wins": "OVERRIDES",
+    "stay out of hashes": "BB_BASEHASH_IGNORE_VARS BB_SIGNATURE_EXCLUDE_FLAGS",
+    "what describes a recipe": "DESCRIPTION HOMEPAGE LICENSE SECTION SUMMARY",
+    "end in a hash": "BB_SIGNATURE_HANDLER STAMP",
+  },
+  "variables/tasks": {
+    "a task is told its name": "BB_CURRENTTASK BB_RUNTASK BB_FILENAME BB_TASKHASH BB_WORKERCONTEXT",
+    "is the time of the start": "BUILDNAME",
+    "logs and scripts go to": "T B",
+    "is put before the script": "FAKEROOT",
+    "log is printed only with": "BBINCLUDELOGS",
+    "what can be restored": "BB_HASHCHECK_FUNCTION BB_SETSCENE_DEPVALID",
+    "a second warning of low space": "BB_DISKMON_DIRS BB_DISKMON_WARNINTERVAL",
+    "holds the database": "PERSISTENT_DIR",
+    "how many tasks run at once": "BB_NUMBER_THREADS",
+  },
+};
