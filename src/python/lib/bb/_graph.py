@@ -163,9 +163,13 @@ def cached_signatures(config: int, function: str, rows: list[list[str]]) -> list
     return list(check(sq_data, bb.data_smart.DataSmart.of(config), siginfo=True, currentcount=0, summary=False))
 
 
+def can_find_signatures() -> bool:
+    return bool(getattr(bb.siggen, "find_siginfo", None)) and getattr(bb.siggen, "find_siginfo_version", 0) >= 2
+
+
 def find_signatures(recipe: str, task: str | None, hashes: list[str], config: int) -> dict[str, Any]:
     find: Any = getattr(bb.siggen, "find_siginfo", None)
-    if not find or getattr(bb.siggen, "find_siginfo_version", 0) < 2:
+    if not can_find_signatures():
         bb.fatal("Finding signature files needs version 2 of bb.siggen.find_siginfo, which no layer here provides")
     return find(recipe, task, hashes, bb.data_smart.DataSmart.of(config))
 
