@@ -1,5 +1,6 @@
 import { unifiedDiff } from "../base/diff.ts";
-import { type Cause, rootCauses, taskLabel } from "../insight/causes.ts";
+import { type Cause, rootCauses } from "../insight/causes.ts";
+import { earlierSignatures, taskLabel } from "../insight/earlier.ts";
 import { forecast, signaturesOf } from "../insight/forecast.ts";
 import { plural } from "../ui/lines.ts";
 import { answerAbout, insightOptions, showPlace } from "./insight.ts";
@@ -45,7 +46,8 @@ export default command({
     answerAbout(targets, options, async (workspace, graph, origins) => {
       const { stale, restored } = await forecast(workspace, graph);
       const running = stale.filter(({ summary }) => summary.noexec === undefined);
-      const causes = rootCauses(stale, await signaturesOf(workspace, running), origins);
+      const earlier = earlierSignatures(workspace, stale);
+      const causes = rootCauses(stale, earlier, await signaturesOf(workspace, running), origins);
       const cached = restored.length > 0 ? `, and ${restored.length} would be restored from sstate` : "";
       const lines = [`${running.length} of ${plural(graph.tasks.length, "task")} would run${cached}.`];
       for (const cause of causes) {

@@ -1,9 +1,9 @@
 /** Traces each stale task back to what changed, by comparing its signature with the one that it last ran with. */
-import { readdirSync, statSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
-import { type Place, UserError } from "../base/errors.ts";
-import { readSignature, type Signature } from "../graph/signatures/file.ts";
+import { normalize } from "node:path";
+import type { Place } from "../base/errors.ts";
+import type { Signature } from "../graph/signatures/file.ts";
 import type { Task } from "../graph/task.ts";
+import { type Earlier, taskLabel } from "./earlier.ts";
 import type { Origins } from "./origins.ts";
 
 export interface Cause {
@@ -24,29 +24,6 @@ export interface Cause {
 }
 
 type Change = Pick<Cause, "kind" | "name" | "before" | "after">;
-
-export function taskLabel({ variant: { file, head }, name }: Task): string {
-  return `${file.mc ? `mc:${file.mc}:` : ""}${head.pn}:${name}`;
-}
-
-/** `bitbake -S` writes signature files too, so one whose hash is on a stamp counts first. */
-function lastSignature({ name, variant: { head } }: Task): Signature | undefined {
-  const folder = dirname(head.stamp);
-  if (!statSync(folder, { throwIfNoEntry: false })) return undefined;
-  const own = readdirSync(folder).filter((file) => file.startsWith(`${basename(head.stamp)}.${name}`));
-  const rank = (file: string) => {
-    const isStamped = own.some((other) => other !== file && other.includes(file.slice(file.lastIndexOf("."))));
-    return { path: join(folder, file), isStamped, time: statSync(join(folder, file)).mtimeMs };
-  };
-  const candidates = own.filter((file) => file.includes(`.${name}.sigdata.`)).map(rank);
-  const [best] = candidates.sort((a, b) => Number(b.isStamped) - Number(a.isStamped) || b.time - a.time);
-  try {
-    return best && readSignature(best.path);
-  } catch (error) {
-    if (error instanceof UserError) return undefined;
-    throw error;
-  }
-}
 
 type Table = Record<string, string | null>;
 
@@ -74,8 +51,19 @@ function ownChanges(before: Signature, after: Signature): Change[] {
   return changes;
 }
 
+/** Why a task with the same inputs as before has no stamp. */
+function lackOfStamp({ name, variant: { head } }: Task, stamp = head.stamp): Change {
+  if (normalize(stamp) === normalize(head.stamp)) return { kind: "unfinished", name };
+  return { kind: "variable", name: "STAMP", before: stamp, after: head.stamp };
+}
+
 /** `stale` is in the graph's order. The cause with the most tasks comes first. */
-export function rootCauses(stale: Task[], signatures: Map<Task, Signature>, origins: Origins): Cause[] {
+export function rootCauses(
+  stale: Task[],
+  earlier: Map<Task, Earlier>,
+  signatures: Map<Task, Signature>,
+  origins: Origins,
+): Cause[] {
   const known = new Map<string, Cause>();
   const causesOf = new Map<Task, Set<Cause>>();
   const arise = (change: Change, { variant }: Task): Cause => {
@@ -92,7 +80,7 @@ export function rootCauses(stale: Task[], signatures: Map<Task, Signature>, orig
 
   for (const task of stale) {
     const runs = task.summary.noexec === undefined;
-    const [before, after] = [lastSignature(task), signatures.get(task)];
+    const [before, after] = [earlier.get(task)?.signature, signatures.get(task)];
     const changes = before && after ? ownChanges(before, after) : [];
     if (task.summary.nostamp !== undefined) changes.push({ kind: "nostamp", name: task.name });
     else if (!before && runs) changes.push({ kind: "new" });
@@ -108,7 +96,7 @@ export function rootCauses(stale: Task[], signatures: Map<Task, Signature>, orig
       else if (hasMoved || !runs) inherit(other);
     }
     if (causes.size === 0) task.depends.filter(({ variant }) => variant === task.variant).forEach(inherit);
-    if (causes.size === 0 && runs) causes.add(arise({ kind: "unfinished", name: task.name }, task));
+    if (causes.size === 0 && runs) causes.add(arise(lackOfStamp(task, earlier.get(task)?.stamp), task));
     causesOf.set(task, causes);
     if (runs) for (const cause of causes) cause.tasks.push(taskLabel(task));
   }

@@ -144,8 +144,20 @@ export class Chains {
     const names = isRuntime
       ? [`PREFERRED_RPROVIDER_${name}`, ...provides.map((each) => `PREFERRED_PROVIDER_${each}`)]
       : [`PREFERRED_PROVIDER_${name}`];
-    const byDefault = pn === name ? "it has that name itself" : "no preference is set, and it ranks first";
-    return { reason: byDefault, ...this.#setting(to, names, (value) => value === pn), others };
+    const lists = (value: string) => !isRuntime && words(value).includes(`${name}:${pn}`);
+    const preferred =
+      this.#setting(to, names, (value) => value === pn) ?? this.#setting(to, ["PREFERRED_PROVIDERS"], lists);
+    if (preferred) return { ...preferred, others };
+    if (pn === name) return { reason: "it has that name itself", others };
+    return { reason: "no preference is set, and it ranks first", ...this.#versionRequest(to), others };
+  }
+
+  /** The setting that asks for this version, which also puts its recipe before other providers. */
+  #versionRequest(variant: Variant): Omit<Choice, "others"> | undefined {
+    const { pn } = variant.head;
+    if (this.#recipes.get(variant.file.mc)?.version(pn).requested !== variant) return undefined;
+    const names = ["REQUIRED_VERSION", "PREFERRED_VERSION"].flatMap((name) => [`${name}:pn-${pn}`, `${name}_${pn}`]);
+    return this.#setting(variant, names, Boolean);
   }
 
   #versionChoice(variant: Variant): Choice {
@@ -153,13 +165,11 @@ export class Chains {
     const rivals = (this.#recipes.get(variant.file.mc)?.catalog.named(pn) ?? []).filter((other) => other !== variant);
     const others = rivals.map(({ head }) => head.pv);
     if (rivals.length === 0) return { reason: "there is no other version", others };
-    const names = ["REQUIRED_VERSION", "PREFERRED_VERSION"].flatMap((name) => [`${name}:pn-${pn}`, `${name}_${pn}`]);
-    const isRequested = this.#recipes.get(variant.file.mc)?.version(pn).requested === variant;
     const peers = rivals.filter(({ file }) => file.priority === variant.file.priority);
     let reason =
       peers.length < rivals.length ? "it is the newest in the layer of highest priority" : "it is the newest";
     if (peers.some(({ head }) => head.defaultPreference < defaultPreference))
       reason = "its DEFAULT_PREFERENCE is higher";
-    return { reason, ...(isRequested && this.#setting(variant, names, Boolean)), others };
+    return { reason, ...this.#versionRequest(variant), others };
   }
 }

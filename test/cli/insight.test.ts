@@ -1,4 +1,6 @@
 import { expect, test } from "bun:test";
+import { renameSync } from "node:fs";
+import { ran, toy } from "../run/toy.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
 test("why names the line behind each step, and the settings that chose a provider and a version", async () => {
@@ -22,6 +24,25 @@ test("why names the line behind each step, and the settings that chose a provide
     "",
   ]);
   expect((await build.run("bunbake", "why", "image", "bear")).stderr).toContain("does not need bear");
+});
+
+test("why knows the other settings that choose a provider, and gives its steps as JSON", async () => {
+  await using build = await Sandbox.create({
+    "conf/local.conf": 'PREFERRED_PROVIDERS = "virtual/one:b"\nPREFERRED_VERSION_d = "1.0"',
+    "recipes/top.bb": 'DEPENDS = "virtual/one"',
+    "recipes/a.bb": 'PROVIDES = "virtual/one"',
+    "recipes/b.bb": 'PROVIDES = "virtual/one"\nDEPENDS = "virtual/two"',
+    "recipes/c.bb": 'PROVIDES = "virtual/two"',
+    "recipes/d.bb": 'PROVIDES = "virtual/two"',
+  });
+  const at = (line: number) => ({ file: build.path("conf/local.conf"), line });
+  expect(JSON.parse(await build.succeed("bunbake", "why", "--json", "top", "d"))).toMatchObject({
+    version: 1,
+    steps: [
+      { from: "top", recipe: "b", provider: { reason: 'PREFERRED_PROVIDERS = "virtual/one:b"', place: at(1) } },
+      { from: "b", recipe: "d", provider: { reason: 'PREFERRED_VERSION_d = "1.0"', place: at(2), others: ["c"] } },
+    ],
+  });
 });
 
 const STEPS = `
@@ -65,6 +86,39 @@ EARLY changed in b, at conf/local.conf:4
 The file input-a of a changed
   2 tasks: a:do_first, a:do_build
 `);
+});
+
+test("explain compares a new version of a recipe with the old one", async () => {
+  const uses = "do_build() {\n\t: ${WORD}\n}";
+  await using build = await Sandbox.create({ "recipes/a_1.bb": `WORD = "old"\n${uses}`, "recipes/b_1.bb": "" });
+  await build.succeed("bitbake", "a", "b");
+  build.write({ "recipes/a_2.bb": `WORD = "new"\n${uses}`, "recipes/b_2.bb": "" });
+  const { version, causes } = JSON.parse(await build.succeed("bunbake", "explain", "--json", "a", "b"));
+  expect([version, causes.toSorted((a, b) => a.name.localeCompare(b.name))]).toMatchObject([
+    1,
+    [
+      { name: "STAMP", before: build.path("tmp/stamps/b/1"), after: build.path("tmp/stamps/b/2") },
+      { name: "WORD", before: "old", after: "new", place: { file: build.path("recipes/a_2.bb"), line: 1 } },
+    ],
+  ]);
+});
+
+test("explain follows what was restored to its signatures in the sstate cache", async () => {
+  await using build = await toy({ lib: "", app: 'DEPENDS = "lib"' });
+  build.write({
+    "lib/toy/__init__.py": `import glob, bb.siggen
+def find(pn, task, hashes, d):
+    pattern = d.expand("\${TOPDIR}/kept/%s/*.%s.sigdata.%s")
+    return {each: {"path": path, "sstate": True, "time": 0} for each in hashes for path in glob.glob(pattern % (pn, task, each))}
+bb.siggen.find_siginfo, bb.siggen.find_siginfo_version = find, 2`,
+  });
+  await ran(build, "app");
+  renameSync(build.path("tmp/stamps"), build.path("kept"));
+  expect(await ran(build, "app")).toEqual(["app:install_setscene"]);
+  build.write({ "conf/local.conf": 'WORD:pn-lib = "new"' });
+  const { run, causes } = JSON.parse(await build.succeed("bunbake", "explain", "--json", "app"));
+  expect(run).toHaveLength(4);
+  expect(causes).toMatchObject([{ name: "WORD", after: "new", recipes: ["lib"], tasks: run }]);
 });
 
 test("after each of a seeded series of edits, explain predicts exactly the tasks that then run", async () => {

@@ -140,8 +140,19 @@ test("LFS objects pass the policy, go into the mirror, and are checked out from 
   await build.succeed({ ...recipe, SRC_URI: `${recipe.SRC_URI};lfs=0` });
   expect([build.read("out/a/git/f.bin").includes(oid), lfs.seen]).toEqual([true, []]);
 
+  const offline = await build.box.run("bunbake", "offline", "a");
+  expect([offline.status, lfs.seen]).toEqual([0, []]);
+  build.recipe("a", recipe);
+  const lacking = await build.box.run("bunbake", "offline", "a");
+  expect([lacking.status, lacking.stdout, lfs.seen]).toEqual([
+    1,
+    expect.stringContaining("needs http://localhost"),
+    [],
+  ]);
+
   await build.succeed(recipe, "fetch");
   lfs.seen.length = 0;
+  await build.box.succeed("bunbake", "offline", "a");
   await build.succeed({ ...recipe, ...(await build.goOffline()) });
   expect([build.read("out/a/git/f.bin"), lfs.seen]).toEqual([content, []]);
 });

@@ -105,6 +105,11 @@ describe("a limit is named when it is reached", () => {
     expect(output).toMatch(/variable V\d+.*limit of 600 levels/);
   });
 
+  test("a long chain of includes", async () => {
+    const files = Array.from({ length: 101 }, (_, at) => [`recipes/${at}.inc`, `require ${at + 1}.inc`]);
+    expect(await refusal("require 0.inc", Object.fromEntries(files))).toMatch(/\.inc:1: .*limit of 100/);
+  });
+
   test("a huge file", async () => {
     expect(await refusal(Buffer.alloc(33 << 20, "#\n"))).toMatch(/a\.bb.*limit of 32 MiB/);
   });

@@ -53,7 +53,7 @@ const unlike = (all: Record<string, string>, name: string) => Object.keys(all).f
 
 test("listed variables and flags stay out of hashes", async () => {
   const conf = `BB_BASEHASH_IGNORE_VARS += "PLACE"
-BB_SIGNATURE_EXCLUDE_FLAGS = "doc filename lineno"
+BB_SIGNATURE_EXCLUDE_FLAGS = "doc filename lineno func task deps vardeps"
 PLACE = "here"
 WORD = "word"
 do_build[vardeps] = "PLACE WORD"`;
