@@ -49,7 +49,7 @@ function checksummedFiles(sources: Sources, task: string, list: string): string[
   for (let mark = marks.exec(list); mark; mark = marks.exec(list)) {
     const path = list.slice(start, mark.index);
     const exists = mark[1] === "True";
-    if (!path.includes("*")) sources.disk.exists(sources.absolute(path), exists);
+    if (path && !path.includes("*")) sources.disk.exists(sources.absolute(path), exists);
     if (exists) files.push(path);
     start = marks.lastIndex;
   }
