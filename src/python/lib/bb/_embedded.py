@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import os
 import threading
@@ -34,8 +33,6 @@ def install() -> None:
     _engine.perform, _engine.call = perform, _call
     threading.Thread.start = os.fork = _refuse  # pyright: ignore[reportAttributeAccessIssue]
     _realpath.install()
-    # Parsing makes many short-lived containers and few cycles.
-    gc.set_threshold(50000, 20, 100)
 
 
 def serve(request: str) -> str:
