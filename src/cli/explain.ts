@@ -25,6 +25,7 @@ function headline({ kind, name, before, after, place, recipes }: Cause): string 
     nostamp: `${where}:${name} has [nostamp], and always runs`,
     new: `No earlier run of ${where} is on record here`,
     unfinished: `${where}:${name} is unchanged, but failed or was cleaned`,
+    spared: `${where}:${name} is unchanged, but has not run here: what needs it was restored until now`,
   }[kind];
 }
 

@@ -9,9 +9,10 @@ import type { Origins } from "./origins.ts";
 export interface Cause {
   /**
    * A `variable` or `file` differs; the list of `dependencies` does; a `dependency` has been built anew since; the task
-   * is `forced` or has `nostamp`; it is `new`, with no record of a run; or it is `unfinished`: it failed or was cleaned.
+   * is `forced` or has `nostamp`; it is `new`, with no record of a run; it is `unfinished`: it failed or was cleaned;
+   * or it was `spared` by a restore that no longer serves.
    */
-  kind: "variable" | "file" | "dependencies" | "dependency" | "forced" | "nostamp" | "new" | "unfinished";
+  kind: "variable" | "file" | "dependencies" | "dependency" | "forced" | "nostamp" | "new" | "unfinished" | "spared";
   name?: string;
   /** A variable's text or a file's checksum. Null where it is absent. */
   before?: string | null;
@@ -52,7 +53,9 @@ function ownChanges(before: Signature, after: Signature): Change[] {
 }
 
 /** Why a task with the same inputs as before has no stamp. */
-function lackOfStamp({ name, variant: { head } }: Task, stamp = head.stamp): Change {
+function lackOfStamp({ name, variant: { head } }: Task, earlier?: Earlier): Change {
+  const stamp = earlier?.stamp ?? head.stamp;
+  if (earlier?.wasSpared) return { kind: "spared", name };
   if (normalize(stamp) === normalize(head.stamp)) return { kind: "unfinished", name };
   return { kind: "variable", name: "STAMP", before: stamp, after: head.stamp };
 }
@@ -96,7 +99,7 @@ export function rootCauses(
       else if (hasMoved || !runs) inherit(other);
     }
     if (causes.size === 0) task.depends.filter(({ variant }) => variant === task.variant).forEach(inherit);
-    if (causes.size === 0 && runs) causes.add(arise(lackOfStamp(task, earlier.get(task)?.stamp), task));
+    if (causes.size === 0 && runs) causes.add(arise(lackOfStamp(task, earlier.get(task)), task));
     causesOf.set(task, causes);
     if (runs) for (const cause of causes) cause.tasks.push(taskLabel(task));
   }

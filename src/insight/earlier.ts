@@ -12,6 +12,8 @@ export interface Earlier {
   signature: Signature;
   /** What `STAMP` was, if that is known. */
   stamp?: string;
+  /** It never ran here, because a task after it was restored. */
+  wasSpared: boolean;
 }
 
 /** A file in a folder of stamps. */
@@ -76,7 +78,7 @@ export function earlierSignatures(workspace: Workspace, tasks: Task[]): Map<Task
     const exact = hash && (files.find((file) => file.hash === hash)?.path ?? inCache(task, hash));
     const signature = readIfWhole(exact || newest(files)?.path);
     if (!signature) continue;
-    found.set(task, { signature, stamp: stamped?.stamp });
+    found.set(task, { signature, stamp: stamped?.stamp, wasSpared: own.length === 0 });
     for (const [label, each] of Object.entries(signature.runtaskhashes ?? {})) named.set(label, each);
   }
   return found;

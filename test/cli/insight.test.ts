@@ -119,6 +119,10 @@ bb.siggen.find_siginfo, bb.siggen.find_siginfo_version = find, 2`,
   const { run, causes } = JSON.parse(await build.succeed("bunbake", "explain", "--json", "app"));
   expect(run).toHaveLength(4);
   expect(causes).toMatchObject([{ name: "WORD", after: "new", recipes: ["lib"], tasks: run }]);
+  build.write({ "conf/local.conf": 'do_install[vardeps] += "LATE"\nLATE = "new"' });
+  expect(await build.succeed("bunbake", "explain", "app")).toContain(
+    "lib:do_compile is unchanged, but has not run here",
+  );
 });
 
 test("after each of a seeded series of edits, explain predicts exactly the tasks that then run", async () => {
