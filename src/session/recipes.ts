@@ -108,7 +108,7 @@ export async function parseRecipes(
   session: Session,
   engine: Engine,
   configurations: Configurations,
-  { only }: ParseOptions,
+  { only, keepsObsolete }: ParseOptions,
   caches: CacheOpener,
 ): Promise<Workspace> {
   const { report, progress, dialect } = session;
@@ -162,7 +162,7 @@ export async function parseRecipes(
       text: `Parsing of ${files.length} .bb files complete (${cached} cached, ${stale.size} parsed). ${counts}`,
     });
   }
-  for (const mc of only ? [] : engine.configurations.keys()) {
+  for (const mc of only || keepsObsolete ? [] : engine.configurations.keys()) {
     const reachable = () => variants.filter(({ file, head }) => file.mc === mc && !head.skipped);
     await fireIfHeard(
       "ReachableStamps",

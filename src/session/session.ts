@@ -22,4 +22,6 @@ export interface Session extends Omit<Workspace, "variants" | "writeSignatures">
 
 export interface ParseOptions {
   only?: RecipeFile[];
+  /** Withholds `ReachableStamps`, at which OE-Core deletes the stamps and work folders of recipes that are gone. */
+  keepsObsolete?: boolean;
 }
