@@ -37,7 +37,7 @@ export function answerAbout(
   return withUi({ logLevel, quiet: 2 }, async (ui) => {
     const settings = settingsFor(["bitbake", ...targets], { tracking: true, logLevel });
     await using folder = await openBuildFolder(settings, keepingOutputClean(ui), "read");
-    const workspace = await folder.session.parseRecipes();
+    const workspace = await folder.session.parseRecipes({ keepsObsolete: true });
     const task = options.cmd || folder.config.getVar("BB_DEFAULT_TASK") || "build";
     const graph = await buildTaskGraph(workspace, { targets, task });
     const { data, lines } = await answer(workspace, graph, new Origins(folder.session));

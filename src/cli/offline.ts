@@ -41,7 +41,7 @@ export default command({
       const { session, config } = folder;
       session.override({ BB_NO_NETWORK: "1", [TOLERATES_FLOATING]: "1" });
       const task = options.cmd || config.getVar("BB_DEFAULT_TASK") || "build";
-      const graph = await buildTaskGraph(await session.parseRecipes(), { targets, task });
+      const graph = await buildTaskGraph(await session.parseRecipes({ keepsObsolete: true }), { targets, task });
 
       const parent = config.getVar("TMPDIR") || tmpdir();
       mkdirSync(parent, { recursive: true });

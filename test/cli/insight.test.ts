@@ -88,11 +88,20 @@ The file input-a of a changed
 `);
 });
 
-test("explain compares a new version of a recipe with the old one", async () => {
+test("explain compares a new version of a recipe with the old one, and lets no handler clean that up", async () => {
   const uses = "do_build() {\n\t: ${WORD}\n}";
   await using build = await Sandbox.create({ "recipes/a_1.bb": `WORD = "old"\n${uses}`, "recipes/b_1.bb": "" });
   await build.succeed("bitbake", "a", "b");
   build.write({ "recipes/a_2.bb": `WORD = "new"\n${uses}`, "recipes/b_2.bb": "" });
+  build.write({
+    "conf/local.conf": 'INHERIT += "tidy"',
+    "classes/tidy.bbclass": `addhandler tidy
+tidy[eventmask] = "bb.event.ReachableStamps"
+python tidy() {
+    bb.utils.remove(d.expand("\${TMPDIR}/stamps"), True)
+}`,
+  });
+  await build.succeed("bunbake", "offline", "a");
   const { version, causes } = JSON.parse(await build.succeed("bunbake", "explain", "--json", "a", "b"));
   expect([version, causes.toSorted((a, b) => a.name.localeCompare(b.name))]).toMatchObject([
     1,

@@ -42,10 +42,12 @@ test("offline exports a mirror, and passes exactly when a build from what is lef
     return seed % bound;
   };
   for (let round = 0; round < 6; round++) {
-    const harm = round === 0 ? ":" : `${["rm", "echo damaged >"][below(2)]} mirror/${names[below(names.length)]}`;
-    await build.shell(`rm -rf downloads mirror; cp -r whole mirror; ${harm}`);
+    const verb = ["mv -t downloads", "rm", "echo damaged >"][round % 3];
+    const harm = round === 0 ? ":" : `${verb} mirror/${names[below(names.length)]}`;
+    await build.shell(`rm -rf downloads mirror; mkdir downloads; cp -r whole mirror; ${harm}`);
     const { status } = await offline(build, "a");
-    expect([harm, status, (await build.box.bitbake("a")).status]).toEqual([harm, Number(round > 0), Number(round > 0)]);
+    const expected = Number(round % 3 > 0);
+    expect([harm, status, (await build.box.bitbake("a")).status]).toEqual([harm, expected, expected]);
   }
   expect(files.seen.length + server.seen.length).toBe(connections);
 });
