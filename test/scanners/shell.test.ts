@@ -74,8 +74,8 @@ test("a syntax error gives its line and cause", async () => {
     "a\nb $(c; fi)\n": "line 2: expected a command, but found 'fi'",
     "a\nb 'c\nd\n": "line 2: a single quote is not closed",
     "x=(a b)\n": "line 1: expected ')' to define a function (arrays are not supported), but found 'a'",
-    ["$(".repeat(50_000)]: "line 1: the code is nested too deeply",
-    ["{ ".repeat(50_000)]: "line 1: the code is nested too deeply",
+    ["$(".repeat(50_000)]: "line 1: the code is nested beyond the limit of 200 levels",
+    ["{ ".repeat(50_000)]: "line 1: the code is nested beyond the limit of 200 levels",
     ["eval $(".repeat(60) + ")".repeat(60)]: "line 1: the code is nested too deeply",
   };
   expect(await scan("wrynose", Object.keys(errors))).toEqual(

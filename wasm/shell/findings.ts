@@ -1,5 +1,6 @@
 import { Span } from "./span";
 
+/** `enter` has this number in its message too. */
 const MAXIMUM_DEPTH = 200;
 
 /** What one scan has found, shared with the scans of the substitutions and `eval`s inside it. */
@@ -48,7 +49,7 @@ export class Findings {
 
   /** Guards the stack. Each call is paired with `leave`, whatever it returns. */
   enter(offset: usize): bool {
-    if (++this.depth > MAXIMUM_DEPTH) this.fail(offset, "the code is nested too deeply");
+    if (++this.depth > MAXIMUM_DEPTH) this.fail(offset, "the code is nested beyond the limit of 200 levels");
     return !this.failed;
   }
 
