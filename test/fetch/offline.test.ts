@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { SERIES } from "../../src/dialect/series.ts";
 import { gitServer, web } from "./servers.ts";
 import { Fetching, sha256 } from "./support.ts";
 
@@ -64,4 +65,18 @@ test("offline lists floating revisions, even of recipes that are only parsed", a
     { recipe: "a", url: tagged },
     { recipe: "b", url: tip },
   ]);
+});
+
+test.each([...SERIES])("in %s with BB_GIT_SHALLOW, offline exports one revision, which serves", async (series) => {
+  await using build = await Fetching.create({ "conf/local.conf": 'BB_GIT_SHALLOW = "1"' }, { series });
+  using server = await gitServer(build);
+  await build.commit("r", { f: "1" });
+  const recipe = { SRC_URI: `git://${server.host}/r;branch=main`, SRCREV: await build.commit("r", { f: "2" }) };
+  await build.succeed(recipe, "fetch");
+  const { exported } = await offline(build, "a", "--export", "mirror");
+  expect(exported).toMatchObject([{ name: expect.stringMatching(/^gitshallow_/) }]);
+  build.box.remove("downloads");
+  build.box.write({ "conf/local.conf": `BB_GIT_SHALLOW = "1"\n${OFFLINE}` });
+  await build.succeed(recipe);
+  expect(await build.shell("git -C out/a/git rev-list --all")).toBe(recipe.SRCREV);
 });

@@ -110,6 +110,16 @@ describe("a limit is named when it is reached", () => {
     expect(await refusal("require 0.inc", Object.fromEntries(files))).toMatch(/\.inc:1: .*limit of 100/);
   });
 
+  test("inline Python that never stops rewriting its text", async () => {
+    const recipe = `def again(n):\n    return "$" + "{@again(%d)}" % (n + 1)\nA = "\${@again(0)}"\n${USES_A}`;
+    expect(await refusal(recipe)).toMatch(/a\.bb:3: .*variable A.*limit of 1000/);
+  });
+
+  test("deeply nested shell", async () => {
+    const recipe = `do_build() {\n\t${"( ".repeat(300)}true${" )".repeat(300)}\n}`;
+    expect(await refusal(recipe)).toMatch(/a\.bb:\d: .*do_build.*200/s);
+  });
+
   test("a huge file", async () => {
     expect(await refusal(Buffer.alloc(33 << 20, "#\n"))).toMatch(/a\.bb.*limit of 32 MiB/);
   });
