@@ -26,5 +26,5 @@ export interface Message {
 
 export type Report = (message: Message) => void;
 
-/** Reports how far a phase has come. A phase ends when `done` reaches `total`. */
-export type Progress = (phase: string, done: number, total: number) => void;
+/** Reports how far a phase has come. A phase ends when `done` reaches `total`, and may then have an `outcome` to tell. */
+export type Progress = (phase: string, done: number, total: number, outcome?: string) => void;

@@ -35,7 +35,12 @@ export const bitbakeOptions = {
   quiet: { kind: "count", short: "q", help: "Hide notes; twice, progress too; three times, warnings too" },
   "write-log": { kind: "value", short: "w", hint: "file", help: "Record the events; '' picks a name ($BBEVENTLOG)" },
   ui: { kind: "value", short: "u", hint: "name", help: "knotty, the only interface ($BITBAKE_UI)" },
-  profile: { kind: "flag", short: "P", help: "Write a profile of the main process to profile.log" },
+  profile: {
+    kind: "flag",
+    short: "P",
+    synonyms: ["main", "idle"],
+    help: "Write a profile of the main process to profile.log",
+  },
 
   "server-only": { kind: "flag", help: "Start the resident server, and build nothing" },
   "idle-timeout": {

@@ -76,6 +76,7 @@ export default command({
   description: "Builds targets in the build folder around the current one, or on BBPATH",
   words: { name: "targets", help: "[mc:NAME:]RECIPE[:do_TASK], world or universe", least: 0, most: Infinity },
   options: bitbakeOptions,
+  exact: true,
   run(options, targets, rawArgs) {
     const { BBPRECONF, BBPOSTCONF, BITBAKE_UI } = process.env;
     const logLevel = logLevelOf(options);

@@ -9,6 +9,8 @@ export interface Option {
   short?: string;
   /** What the help calls its value. */
   hint?: string;
+  /** Words that may follow a flag and change nothing, because some release of BitBake wants one of them there. */
+  synonyms?: readonly string[];
   help: string;
 }
 
@@ -26,13 +28,22 @@ function unknownOption(spelling: string, table: OptionTable): UsageError {
   return new UsageError(`there is no option ${spelling}; ${advice}`);
 }
 
-export function readOptions<Table extends OptionTable>(
+function findOption(spelling: string, { options, exact }: Syntax): [string, Option] {
+  const entries = Object.entries(options);
+  const found = entries.find(([name, { short }]) => spelling === `--${name}` || (short && spelling === `-${short}`));
+  if (found) return found;
+  const begun = exact ? [] : entries.filter(([name]) => spelling.length > 2 && `--${name}`.startsWith(spelling));
+  if (begun.length > 1) throw new UsageError(`${spelling} could be ${begun.map(([name]) => `--${name}`).join(" or ")}`);
+  if (!begun[0]) throw unknownOption(spelling, options);
+  return begun[0];
+}
+
+function readOptions<Table extends OptionTable>(
   args: readonly string[],
-  table: Table,
+  syntax: Syntax<Table>,
 ): { options: Values<Table>; words: string[] } {
-  const entries = Object.entries(table);
   const values: Record<string, ValueOf[keyof ValueOf]> = {};
-  for (const [name, { kind }] of entries)
+  for (const [name, { kind }] of Object.entries(syntax.options))
     values[name] = { flag: false, count: 0, value: undefined, list: [], pair: [] }[kind];
   const words: string[] = [];
   const rest = [...args];
@@ -40,12 +51,11 @@ export function readOptions<Table extends OptionTable>(
 
   /** Returns whether the option takes a value. */
   const take = (spelling: string, attached: string | undefined): boolean => {
-    const found = entries.find(([name, { short }]) => spelling === `--${name}` || (short && spelling === `-${short}`));
-    if (!found) throw unknownOption(spelling, table);
-    const [name, { kind }] = found;
+    const [name, { kind, synonyms }] = findOption(spelling, syntax);
     if (kind === "flag" || kind === "count") {
       values[name] = kind === "flag" || Number(values[name]) + 1;
-      return false;
+      if (attached === undefined && synonyms?.includes(rest[0] ?? "")) rest.shift();
+      return attached !== undefined && !!synonyms?.includes(attached);
     }
     const next = () => {
       const word = rest.shift();
@@ -79,6 +89,8 @@ export interface Syntax<Table extends OptionTable = OptionTable> {
   /** The words that are not options. */
   words?: { name: string; help: string; least: number; most: number };
   options: Table;
+  /** Long options must be written out. Otherwise a beginning that only one of them has will do. */
+  exact?: boolean;
 }
 
 export interface Command<Table extends OptionTable> extends Syntax<Table> {
@@ -88,7 +100,7 @@ export interface Command<Table extends OptionTable> extends Syntax<Table> {
 
 export function readCommandLine<Table extends OptionTable>(args: readonly string[], syntax: Syntax<Table>) {
   const { name, words: expected } = syntax;
-  const { options, words } = readOptions(args, syntax.options);
+  const { options, words } = readOptions(args, syntax);
   const extra = words[expected?.most ?? 0];
   if (extra !== undefined) throw new UsageError(`${name} does not expect "${extra}"; --help shows its usage`);
   if (expected && words.length < expected.least) {

@@ -34,7 +34,9 @@ export async function buildTargets(workspace: Workspace, request: BuildRequest, 
   const name = configurationOf(workspace).getVar("BUILDNAME", false);
   await fireEverywhere("bb.event.BuildStarted", [name, graph.targetNames]);
 
+  ui.progress("Initialising tasks", 0, 1);
   const hashes = hashTasks(workspace, graph, { force, invalidate, setscene: setsceneTasks(graph, request) });
+  ui.progress("Initialising tasks", 1, 1);
   let result: BuildResult = { failed: 0, interrupted: Stop.none };
   if (request.dumpSignatures.length > 0) await dumpSignatures(workspace, graph, hashes, request.dumpSignatures);
   else result = await runBuild(workspace, graph, hashes, request, ui);

@@ -129,6 +129,8 @@ export async function parseRecipes(
   const pool = new Pool(engine, session.settings, cache);
   const states = new Map([...engine.configurations].map(([mc, store]) => [mc, stateOf(engine, store, configurations)]));
   const stale = cache.review(files, states, (name) => readHash(engine.core, name));
+  const loaded = files.reduce((sum, file) => sum + (stale.has(file) ? 0 : (cache.get(file)?.heads.length ?? 0)), 0);
+  if (!only) progress("Loading cache", 1, 1, `Loaded ${loaded} entries from dependency cache.`);
   for (const file of files) for (const message of cache.get(file)?.messages ?? []) report(message);
   try {
     if (stale.size > 0) {

@@ -41,7 +41,9 @@ export interface Ui {
   showDomain(domain: string, level: number): void;
   /** Passes every later message on, whatever its level. */
   listen(listener: Report): void;
-  /** Removes the live view and prints the summary of failed tasks, warnings and errors. */
+  /** Prints the summary of the failed tasks, warnings and errors so far. */
+  summarise(): void;
+  /** Removes the live view and prints the summary. */
   close(): void;
 }
 
@@ -100,10 +102,10 @@ class Terminal implements Ui {
     else if (level === Level.verbose && /\.(HashEquiv|PSI)$/.test(domain ?? "")) this.emit(level, message.text, "log");
   };
 
-  readonly progress = (name: string, done: number, total: number): void => {
+  readonly progress: Progress = (name, done, total, outcome) => {
     if (this.options.quiet > 1 || total === 0) return;
     this.board.phase = done < total ? { name, done, total } : undefined;
-    if (done >= total) this.print(`${name}...done.`);
+    if (done >= total) this.print(`${name}...done.${outcome && this.options.quiet === 0 ? `\n${outcome}` : ""}`);
     // A phase may keep the event loop busy from start to end, which would starve the timer.
     else if (this.screen.interactive && Date.now() - this.drawnAt >= REDRAW_MILLISECONDS) this.draw();
   };
@@ -161,8 +163,11 @@ class Terminal implements Ui {
     this.screen.showFooter([]);
     if (this.log !== undefined) closeSync(this.log);
     this.log = undefined;
-    const lines =
-      this.options.quiet > 0 || this.options.summary === false ? [] : this.summary.lines(this.screen.interactive);
+    if (this.options.summary !== false) this.summarise();
+  }
+
+  summarise(): void {
+    const lines = this.options.quiet > 0 ? [] : this.summary.lines(this.screen.interactive);
     if (lines.length > 0) this.print(["", ...lines].join("\n"));
   }
 

@@ -41,9 +41,10 @@ test("BBTARGETS and BB_DEFAULT_TASK stand in for a command line that names neith
   expect(await ran(build)).toEqual(["lib:prepare"]);
 });
 
-test("--runall, -I and -n", async () => {
+test("--runall, -I, -n, and -P as wrynose spells it", async () => {
   await using build = await chain();
-  expect(await ran(build, "-n", "app")).toEqual([]);
+  expect(await ran(build, "-n", "-P", "main", "app")).toEqual([]);
+  expect(build.exists("profile.log")).toBe(true);
   expect(await ran(build, "--runall", "prepare", "app")).toEqual(["app:prepare", "lib:prepare"]);
   expect(await ran(build, "-I", "lib", "app")).toEqual(["app:build"]);
 });
@@ -73,7 +74,9 @@ test("-r, -R and BBPOSTCONF are read around bitbake.conf", async () => {
 test("-s and -g give what scripts read", async () => {
   await using build = await chain();
   expect(await build.succeed("bitbake", "-s")).toMatch(/^lib +:2\.0-r0 *$/m);
-  await build.succeed("bitbake", "-g", "app");
+  expect(await build.succeed("bitbake", "-g", "app")).toStartWith(
+    "Loading cache...done.\nLoaded 2 entries from dependency cache.\nNOTE: Resolving",
+  );
   expect(build.read("pn-buildlist")).toBe("app\nlib\n");
   expect(build.read("task-depends.dot")).toContain('"app.do_build" -> "lib.do_build"');
 });
@@ -82,6 +85,7 @@ test("a mistyped option, target or task gets a suggestion and no stack", async (
   await using build = await chain({ "recipes/library_1.0.bb": "" });
   for (const [args, status, advice] of [
     [["--dryrun"], 2, "--dry-run"],
+    [["--dry"], 2, "there is no option --dry"],
     [["-c"], 2, "-c needs a value"],
     [["-qv"], 2, "mutually exclusive"],
     [["-u", "toasterui"], 1, "Toaster needs BitBake"],
@@ -141,7 +145,7 @@ test("bitbake-getvar shows values, flags and history, and fails for what is not 
   expect(await build.getVar("lib", "A")).toBe("2.0");
   expect(await build.getVar("lib", "A", "-u")).toBe("${PV}");
   expect(await build.getVar(null, "A", "-f", "doc")).toBe("text");
-  expect(await build.getVar(null, "NONE", "--ignore-undefined")).toBe("");
+  expect(await build.getVar(null, "NONE", "--ignore")).toBe("");
   expect(await build.succeed("bitbake-getvar", "-r", "app", "A")).toMatch(/local\.conf:1\n[\s\S]*\nA="1\.0"\n$/);
   const unset = await build.run("bitbake-getvar", "NONE");
   expect([unset.status, unset.stderr]).toEqual([1, "ERROR: The variable 'NONE' is not defined\n"]);
@@ -152,7 +156,7 @@ test("bitbake-diffsigs and bitbake-dumpsig read the files of two builds", async 
   const files = [];
   for (const value of ["old", "new"]) {
     build.write({ "conf/local.conf": `A = "${value}"` });
-    await build.succeed("bitbake", "-S", "none", "a");
+    expect(await build.succeed("bitbake", "-S", "none", "a")).toMatch(/Initialising tasks.*Tasks Summary/s);
     files.push(build.glob("tmp/stamps/a/*.sigdata.*").find((path) => !files.includes(path)));
   }
   expect(await build.succeed("bitbake-diffsigs", ...files)).toContain("Variable A value changed from 'old' to 'new'");

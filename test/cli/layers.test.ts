@@ -58,6 +58,14 @@ test("show-layers, show-recipes, show-overlayed, show-appends and show-cross-dep
   );
 });
 
+test("a listing comes after the summary of its parse, and an option may be cut short while it stays unique", async () => {
+  await using build = await twoLayers({ "meta-low/recipes/loud_1.bb": 'python () {\n    bb.warn("careful")\n}' });
+  expect(await build.succeed("bitbake-layers", "show-recipes", "--recipes", "loud")).toEndWith(
+    "Summary: There was 1 WARNING message.\n=== Matching recipes: ===\nloud\n",
+  );
+  expect((await build.run("bitbake-layers", "show-recipes", "--f")).stderr).toContain("--filenames or --force");
+});
+
 test("flatten keeps the winning recipe and applies the bbappends", async () => {
   await using build = await twoLayers();
   await report(build, "flatten", "meta-low", "meta-high", "flat");

@@ -82,7 +82,8 @@ for _ in range(2):
         t.prepare()
         print(t.parse_recipe("a").getVar("OWN"))
         t.parse_recipes()`;
-  expect(await build.python(again)).toBe("1\n1\n");
+  const cached = "Loading cache...done.\nLoaded 1 entries from dependency cache.\n";
+  expect(await build.python(again)).toBe(`${cached}1\n${cached}`.repeat(2));
 });
 
 test("a script builds, hears of the tasks' events, and learns of a failure", async () => {

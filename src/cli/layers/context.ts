@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { words } from "../../base/text.ts";
 import type { Variables } from "../../core/variables.ts";
 import { type Layer, readLayers } from "../../metadata/layers.ts";
+import { Recipes } from "../../query/recipes.ts";
 import type { Session } from "../../session/session.ts";
 import type { Ui } from "../../ui/terminal.ts";
 import type { OptionTable, Syntax, Values } from "../options.ts";
@@ -44,6 +45,13 @@ export class Layers implements AsyncDisposable {
     this.collections = readLayers(config, session.report);
     this.folders = words(config.getVar("BBLAYERS")).map((folder) => folder.replace(/(?<=.)\/+$/, ""));
     this.#folderByCollection = session.python.call("bb._commands.layer_folders", config.handle);
+  }
+
+  /** The parse's summary comes before the listing, since scripts read that to the end. */
+  async recipes(ui: Ui, mc?: string): Promise<Recipes> {
+    const workspace = await this.session.parseRecipes();
+    ui.summarise();
+    return new Recipes(workspace, mc);
   }
 
   folderOfCollection(name: string): string {

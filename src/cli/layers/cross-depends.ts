@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { Folders } from "../../base/glob.ts";
 import { words } from "../../base/text.ts";
 import type { Variant } from "../../metadata/summary.ts";
-import { Recipes } from "../../query/recipes.ts";
+import type { Recipes } from "../../query/recipes.ts";
 import { className, type Layers, subcommand } from "./context.ts";
 
 /** What a file needs, and the word that the report puts between the two. */
@@ -46,7 +46,7 @@ export const showCrossDepends = subcommand({
   },
   async run({ ui, open }, options) {
     await using layers = await open();
-    const recipes = new Recipes(await layers.session.parseRecipes());
+    const recipes = await layers.recipes(ui);
     const ignored = options.ignore?.split(",") ?? [];
     const show = (path: string) => (options.filenames ? path : layers.shorten(path));
     const lines: string[] = [];

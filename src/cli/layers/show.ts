@@ -5,7 +5,7 @@ import { glob, wildcardRegex } from "../../base/glob.ts";
 import { Level } from "../../base/report.ts";
 import { byCodePoint, words } from "../../base/text.ts";
 import type { Variant } from "../../metadata/summary.ts";
-import { Recipes } from "../../query/recipes.ts";
+import type { Recipes } from "../../query/recipes.ts";
 import { CLASS_FOLDERS, className, type Layers, subcommand } from "./context.ts";
 
 const mc = { kind: "value", hint: "name", help: "Look at this multiconfig" } as const;
@@ -129,7 +129,7 @@ export const showRecipes = subcommand({
     const classes = options.inherits?.split(",").filter(Boolean) ?? [];
     const unknown = classes.find((name) => !layers.locateClass(name));
     if (unknown) throw new UserError(`No class named ${unknown} found in BBPATH`);
-    const recipes = new Recipes(await layers.session.parseRecipes(), options.mc);
+    const recipes = await layers.recipes(ui, options.mc);
     const global = words(layers.config.getVar("INHERIT"));
     const inherits = (variant: Variant, name: string) =>
       variant.head.skipped === undefined &&
@@ -154,7 +154,7 @@ export const showOverlayed = subcommand({
   },
   async run({ ui, open }, options) {
     await using layers = await open();
-    const recipes = new Recipes(await layers.session.parseRecipes(), options.mc);
+    const recipes = await layers.recipes(ui, options.mc);
     const kinds = (members: Variant[], key: (member: Variant) => string) => new Set(members.map(key)).size;
     const wanted = ({ members }: Family) =>
       kinds(members, ({ file }) => layers.nameOf(file.path)) > 1 &&
@@ -174,7 +174,7 @@ export const showAppends = subcommand({
   options: { mc },
   async run({ ui, open }, options, names) {
     await using layers = await open();
-    const recipes = new Recipes(await layers.session.parseRecipes(), options.mc);
+    const recipes = await layers.recipes(ui, options.mc);
     let isEmpty = true;
     const list = (variants: Variant[], mark: string) => {
       const appended = variants.filter(({ head, file }) => !head.variant && file.appends.length > 0);
