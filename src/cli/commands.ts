@@ -38,7 +38,13 @@ async function run(name: string, args: string[]): Promise<unknown> {
   }
   const command = (await load()).default;
   if (command.args && asksForHelp(args)) return showHelp(command, args);
-  return (await runCommand(command, { rawArgs: args })).result;
+  try {
+    return (await runCommand(command, { rawArgs: args })).result;
+  } catch (error) {
+    // citty colours its complaints, wherever they go.
+    if (!(error instanceof Error && error.name === "CLIError")) throw error;
+    throw new UsageError(`${Bun.stripANSI(error.message).replace(/\.$/, "")}; --help shows the usage`);
+  }
 }
 
 export async function dispatch(startedAs: string, args: string[]): Promise<unknown> {

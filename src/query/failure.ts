@@ -14,7 +14,7 @@ export function describeFailure(error: unknown): string | undefined {
   }
   if (error instanceof SuppressedError) return describeFailure(error.suppressed);
   // A full disk or a missing permission is the host's doing.
-  if (error instanceof Error && ("syscall" in error || error.name === "CLIError")) return error.message;
+  if (error instanceof Error && "syscall" in error) return error.message;
   return `This is a bug in bunbake:\n${error instanceof Error ? error.stack : error}`;
 }
 

@@ -8,6 +8,7 @@ import { startLocalServices } from "../services/local.ts";
 import type { Engine } from "../session/engine.ts";
 import { openSession } from "../session/open.ts";
 import type { Session } from "../session/session.ts";
+import { phaseListener } from "./phases.ts";
 
 /** The first line of BitBake's other commands. Scripts count on it when they skip to a table. */
 export const STARTING = { level: Level.note, text: "Starting bitbake server..." };
@@ -42,6 +43,7 @@ export async function openBuildFolder(
 ): Promise<BuildFolder> {
   await using stack = new AsyncDisposableStack();
   const session = stack.use(await openSession(settings, io, host));
+  session.offer({ phase: phaseListener(io.progress) });
   const config = session.configurations.get("") as Variables;
   stack.use(lock(config.getVar("TOPDIR") ?? settings.cwd, access));
   const services = await startLocalServices(config, session.dialect, io.report);

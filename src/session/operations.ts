@@ -160,6 +160,8 @@ export function coreOperations(host: OperationHost): Operations {
     ...parseOperations(host),
     dialect: () => host.dialect,
     log: (message: Message) => host.report(message),
+    // Only the engine of a command has somewhere to show it.
+    phase: () => {},
     "store.create": () => exports.createStore(),
     "shell.scan": (text: string) => memory.items(exports.shellCommands(memory.atom(text), memory.none)),
     "parse.forget": () => host.sources.forget(),

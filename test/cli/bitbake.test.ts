@@ -96,6 +96,8 @@ test("a mistyped option, target or task gets a suggestion and no stack", async (
     expect([result.status, result.stderr]).toEqual([status, expect.stringContaining(advice)]);
     expect(result.output).not.toContain("$bunfs");
   }
+  const unknown = await build.run("bitbake-hashclient", "list");
+  expect([unknown.status, unknown.stderr]).toEqual([2, "ERROR: Unknown command list; --help shows the usage\n"]);
 });
 
 test("--version is that of the layers' series", async () => {

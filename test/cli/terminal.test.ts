@@ -59,6 +59,25 @@ test("a pipe gets plain lines", async () => {
   expect(stdout).toMatch(/First error: .*\n {2}log: \S+\n$/);
 });
 
+test("a long job of a layer's handler is shown once, by bitbake and to a script", async () => {
+  await using build = await Sandbox.create({
+    "recipes/a_1.0.bb": "",
+    "conf/local.conf": 'INHERIT += "slow"',
+    "classes/slow.bbclass": `addhandler slow
+slow[eventmask] = "bb.event.BuildStarted"
+python slow() {
+    bb.event.fire(bb.event.ProcessStarted("Asking mirrors", 2), d)
+    for done in (1, 2):
+        bb.event.fire(bb.event.ProcessProgress("Asking mirrors", done), d)
+    bb.event.fire(bb.event.ProcessFinished("Asking mirrors"), d)
+}`,
+  });
+  const script = 'import bb.tinfoil\nwith bb.tinfoil.Tinfoil() as t:\n    t.prepare()\n    t.build_targets("a")';
+  for (const output of [await build.succeed("bitbake", "a"), await build.python(script)]) {
+    expect(output.match(/^Asking.*/gm)).toEqual(["Asking mirrors...done."]);
+  }
+});
+
 const TYPED = [
   ["bitbake zeb", "bitbake zebra"],
   ["bitbake zebra:do_comp", "bitbake zebra:do_compile"],

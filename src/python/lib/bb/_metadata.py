@@ -32,6 +32,8 @@ def _forward(event: Any, _d: Any) -> None:
     if isinstance(event, logging.LogRecord):
         text = logging.Formatter().format(event) + "".join(getattr(event, "bb_exc_formatted", ()))
         _engine.call("log", {"level": event.levelno, "text": text, "domain": event.name})
+    else:
+        bb.event.show_phase(event)
 
 
 def forward_logs(level: int) -> None:

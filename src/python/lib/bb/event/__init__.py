@@ -6,6 +6,8 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
+from bb import _engine
+
 from ._classes import *  # noqa: F403
 from ._handlers import (  # noqa: F401
     AlreadyRegistered,
@@ -46,6 +48,12 @@ def fire_record(record: logging.LogRecord) -> None:
         record.bb_exc_formatted, record.exc_info = format_exception(*record.exc_info), None
     record.taskpid = worker_pid
     fire(record, None)
+
+
+def show_phase(event: Any) -> None:
+    """Shows how far a handler of the layers has come with a long job. src/query/phases.ts is the other end."""
+    if isinstance(event, (ProcessStarted, ProcessProgress, ProcessFinished)):  # noqa: F405
+        _engine.call("phase", event.processname, getattr(event, "total", None), getattr(event, "progress", None))
 
 
 class LogHandler(logging.Handler):

@@ -29,6 +29,7 @@ class Mailbox:
     def __call__(self, event: Any, _d: Any) -> None:
         """Takes the place of `bb.event.worker_fire`. A log record has been to the script's handlers already."""
         if not isinstance(event, logging.LogRecord):
+            bb.event.show_phase(event)
             self.post(event)
         elif event.levelno >= bb.msg.BBLogFormatter.WARNONCE and len(bb.logger.handlers + logging.root.handlers) == 1:
             print(bb.msg.BBLogFormatter("%(levelname)s: %(message)s").format(event), file=sys.stderr)
