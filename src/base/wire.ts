@@ -1,5 +1,6 @@
 /** JSON values, one a line, over blocking descriptors. */
 import { readSync, writeSync } from "node:fs";
+import { readiness } from "./libc.ts";
 
 export class WireClosed extends Error {}
 
@@ -21,11 +22,17 @@ export class Wire {
   #buffer = Buffer.allocUnsafe(1 << 16);
   #start = 0;
   #end = 0;
+  #spare?: { steps: Iterator<unknown>; isReadable: (milliseconds: number) => boolean };
 
   constructor(
     private readonly input: number,
     private readonly output: number = input,
   ) {}
+
+  /** Has short steps of other work done whenever a message is slow to come. */
+  whileWaiting(steps: Iterator<unknown>): void {
+    this.#spare = { steps, isReadable: readiness(this.input) };
+  }
 
   send(message: unknown): void {
     this.sendBytes(Buffer.from(`${JSON.stringify(message)}\n`));
@@ -61,6 +68,9 @@ export class Wire {
   }
 
   #read(into: Buffer, at: number): number {
+    for (let patience = 1; this.#spare && !this.#spare.isReadable(patience); patience = 0) {
+      if (this.#spare.steps.next().done) this.#spare = undefined;
+    }
     const count = patiently(() => readSync(this.input, into, at, into.length - at, null));
     if (count === 0) throw new WireClosed();
     return count;

@@ -1,6 +1,6 @@
 /**
  * Finds the parse cache. Its folder follows from the configuration, which takes Python a while. So a link in the build
- * folder names the one that was last used, and that one is read in the meantime.
+ * folder names the one that was last used, and in the meantime that one is read and its paths are looked at.
  */
 import { mkdirSync, mkdtempSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -10,7 +10,7 @@ import { RecipeCache } from "./recipes.ts";
 export class CacheOpener implements Disposable {
   readonly #cleanup = new DisposableStack();
   readonly #link?: string;
-  #early?: RecipeCache;
+  #early?: { cache: RecipeCache; changedInodes: () => number[] | null };
 
   constructor(layerList: string | undefined) {
     this.#link = layerList && join(dirname(dirname(layerList)), "cache/bunbake-latest");
@@ -24,9 +24,11 @@ export class CacheOpener implements Disposable {
     }
   }
 
-  anticipate(): void {
+  /** Gives steps for spare time. `changedInodes` tells, when the cache is opened, what they may have seen too soon. */
+  anticipate(changedInodes: () => number[] | null): Iterator<void> | undefined {
     const folder = this.#latest();
-    if (folder) this.#early = this.#cleanup.use(new RecipeCache(folder));
+    if (folder) this.#early = { cache: this.#cleanup.use(new RecipeCache(folder)), changedInodes };
+    return this.#early?.cache.lookAhead();
   }
 
   #remember(folder: string): void {
@@ -47,7 +49,9 @@ export class CacheOpener implements Disposable {
     else this.#cleanup.defer(() => rmSync(folder, { recursive: true, force: true }));
     const early = this.#early;
     this.#early = undefined;
-    return early?.folder === folder ? early : this.#cleanup.use(new RecipeCache(folder));
+    if (early?.cache.folder !== folder) return this.#cleanup.use(new RecipeCache(folder));
+    early.cache.stamps.forget(early.changedInodes());
+    return early.cache;
   }
 
   [Symbol.dispose](): void {

@@ -18,6 +18,7 @@ import { Paths } from "./paths.ts";
 import { readSealed, writeSealed } from "./sealed.ts";
 
 const PACK_LIMIT = 12;
+const PATHS_IN_A_STEP = 32;
 const BLOBS = ["watched", "reads", "bodies"] as const;
 
 export interface Entry {
@@ -59,7 +60,7 @@ export function originOf({ layer, appends }: RecipeFile): string {
 export class RecipeCache implements Disposable {
   readonly writer: PackWriter;
   readonly listings: Listings;
-  readonly #stamps = new Stamps();
+  readonly stamps = new Stamps();
   readonly #packs: Packs;
   readonly #index: Index;
   readonly #paths: Paths;
@@ -76,7 +77,16 @@ export class RecipeCache implements Disposable {
       stored && Object.entries(stored.packs).filter(([name, size]) => this.#packs.open(name) !== size).length === 0;
     this.#index = isWhole ? stored : { configurations: {}, paths: [], listings: {}, packs: {}, entries: {} };
     this.#paths = new Paths(this.#index.paths);
-    this.listings = new Listings(this.#index.listings, this.#stamps);
+    this.listings = new Listings(this.#index.listings, this.stamps);
+  }
+
+  /** Looks at the paths that `review` is going to check, a few in each step. */
+  *lookAhead(): Generator<void> {
+    const paths = [...this.listings.paths, ...this.#index.paths.map(([path]) => path)];
+    for (let index = 0; index < paths.length; index++) {
+      this.stamps.of(paths[index] as string);
+      if (index % PATHS_IN_A_STEP === 0) yield;
+    }
   }
 
   #numbers(blob: Blob): Uint32Array | undefined {
@@ -120,7 +130,7 @@ export class RecipeCache implements Disposable {
     const edits = new Map([...states].map(([mc, state]) => [mc, this.#compare(mc, state, hash)]));
     for (const mc of Object.keys(this.#index.configurations))
       if (!states.has(mc)) delete this.#index.configurations[mc];
-    const changed = this.#paths.check(this.#stamps);
+    const changed = this.#paths.check(this.stamps);
     if (changed.size > 0) this.#watchedIds = new Set();
 
     const fault = (file: RecipeFile, entry: Entry): string | undefined => {

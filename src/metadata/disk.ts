@@ -25,7 +25,7 @@ export function pathId(path: string): number {
   return Bun.hash.xxHash32(path);
 }
 
-/** Undefined for a path that does not exist. The change time gives away an edit that keeps size and mtime. */
+/** Undefined for a missing path. It ends in the inode. The change time gives away an edit that keeps size and mtime. */
 export function stampOf(path: string): string | undefined {
   try {
     const status = statSync(path, { throwIfNoEntry: false });

@@ -30,7 +30,11 @@ export function pythonRuntime(environment: Environment = process.env): PythonRun
   const cache = userCache(environment);
   // Importing and parsing make many containers and few cycles, so the collector need seldom run.
   // A JSON string is a Python string too. The empty entry of `sys.path` would import from the build folder.
-  const statements = ["import gc, sys", "gc.set_threshold(50000, 20, 100)", `sys.path[:] = [${JSON.stringify(libDir)}, *filter(None, sys.path)]`];
+  const statements = [
+    "import gc, sys",
+    "gc.set_threshold(50000, 20, 100)",
+    `sys.path[:] = [${JSON.stringify(libDir)}, *filter(None, sys.path)]`,
+  ];
   if (cache) {
     statements.push(
       `__import__("_bunbake_bytecode").install(${JSON.stringify(join(cache, "bytecode"))})`,

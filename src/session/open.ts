@@ -23,8 +23,13 @@ async function startEngine(
   const { wire } = cleanup.use(startPython(filterEnvironment(environment), cwd, environment));
   const engine = await Engine.create();
   engine.reporter.target = report;
-  caches.anticipate();
-  engine.attach(new SocketPython(wire, engine)).call("bb._metadata.forward_logs", logLevel);
+  const python = engine.attach(new SocketPython(wire, engine));
+  const looks = caches.anticipate(() => python.call("bb._writes.changed_inodes"));
+  python.call("bb._metadata.forward_logs", logLevel);
+  if (looks) {
+    python.call("bb._writes.watch");
+    wire.whileWaiting(looks);
+  }
   return engine;
 }
 

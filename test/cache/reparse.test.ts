@@ -69,6 +69,30 @@ test("a file that Python marks as a dependency is watched", async () => {
   expect(await build.succeed("bitbake", "-s")).toContain(":2-r0");
 });
 
+test.each([
+  ["Python", 'open(path, "w").write(text)'],
+  ["a program", 'subprocess.run(["sh", "-c", \'printf %s "$1" > "$0"\', path, text], check=True)'],
+])("a recipe that the configuration rewrites with %s is seen by the same command", async (_, write) => {
+  // The pause lets the engine look at the disk before the write.
+  const rewriter = `def rewrite(d):
+    import subprocess, time
+    time.sleep(0.1)
+    if d.getVar("NEW"):
+        path, text = d.expand("\${TOPDIR}/recipes/a_1.0.bb"), 'PV = "%s"\\n' % d.getVar("NEW")
+        ${write}
+    return ""
+
+REWRITTEN := "\${@rewrite(d)}"`;
+  await using build = await Sandbox.create({
+    ...TWO,
+    "classes/rewriter.bbclass": rewriter,
+    "conf/local.conf": 'INHERIT += "rewriter"',
+  });
+  await parse(build);
+  build.write({ "conf/local.conf": 'INHERIT += "rewriter"\nNEW = "2.5"' });
+  expect(await build.succeed("bitbake", "-s")).toMatch(/^a +:2\.5-/m);
+});
+
 test("BB_INVALIDCONF has the configuration read again", async () => {
   await using build = await Sandbox.create({
     "conf/local.conf": 'INHERIT += "writer"\ninclude conf/made.conf',
