@@ -24,10 +24,13 @@ export function defineMethod(statement: Statement, isConfiguration: bool): void 
   name.definition = statement.value;
 }
 
-/** A script may parse one configuration after another. */
+/** A script may parse one configuration after another, and a definition of the last may have failed. */
 export function forgetMethods(): void {
-  for (let index = 0; index < configuredMethods.length; index++)
-    nameOf(configuredMethods.at(index).name).configured = 0;
+  for (let index = 0; index < configuredMethods.length; index++) {
+    const name = nameOf(configuredMethods.at(index).name);
+    name.configured = 0;
+    name.definition = null;
+  }
   configuredMethods.length = 0;
   replaced.length = 0;
 }

@@ -259,7 +259,7 @@ export class Core {
       }),
       scanPython: this.#guarded((code: Atom, label: Atom) => this.newCode(host.scanPython(text(code), text(label)))),
       definePython: this.#guarded((name: Atom, code: Atom, file: Atom, line: number) => {
-        host.python.call("bb.methodpool.insert_method", text(name), text(code), text(file), line);
+        host.python.post("bb.methodpool.insert_method", text(name), text(code), text(file), line);
       }),
       applyFilter: this.#guarded((input: Atom, filter: Atom) =>
         this.memory.atomOf(host.python.call<Value>("bb.data_smart.apply_filter", value(input), text(filter))),

@@ -90,8 +90,11 @@ function readConfiguration(parser: Parser, settings: Settings, store: Datastore,
   if (!store.getVar("BB_CACHEDIR")) store.setVar("BB_CACHEDIR", "${TOPDIR}/cache");
   python.call("bb._metadata.open_bytecode", store.getVar("BB_CACHEDIR"));
   for (const file of ["conf/bitbake.conf", ...settings.postfiles]) reader.read(store, file, true);
-  for (const name of ["base", ...words(store.getVar("INHERIT"))])
-    reader.inherit(store, name, { file: "configuration INHERITs", line: 0 });
+  // These classes define hundreds of functions.
+  python.batching(() => {
+    for (const name of ["base", ...words(store.getVar("INHERIT"))])
+      reader.inherit(store, name, { file: "configuration INHERITs", line: 0 });
+  });
   python.call("bb._metadata.register_handlers", store.handle);
   noteIncluded(parser, store);
   return store;

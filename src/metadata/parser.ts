@@ -2,7 +2,7 @@
 import type { Report } from "../base/report.ts";
 import type { Core } from "../core/core.ts";
 import type { Dialect } from "../dialect/dialect.ts";
-import type { PythonPeer } from "../python/peer.ts";
+import type { Interpreter } from "../python/peer.ts";
 import type { Libraries } from "./libraries.ts";
 import type { Reader } from "./reader.ts";
 import type { Reporter } from "./reporter.ts";
@@ -10,7 +10,7 @@ import type { Sources } from "./sources.ts";
 
 export interface Parser {
   readonly core: Core;
-  readonly python: PythonPeer;
+  readonly python: Interpreter;
   readonly dialect: Dialect;
   readonly report: Report;
   readonly reporter: Reporter;

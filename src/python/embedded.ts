@@ -100,6 +100,14 @@ export class EmbeddedPython implements Interpreter {
     return this.call(name, ...args);
   }
 
+  post(name: string, ...args: unknown[]): void {
+    this.call(name, ...args);
+  }
+
+  batching<Result>(work: () => Result): Result {
+    return work();
+  }
+
   /** Python answers with the result, or with a tuple that holds its failure. */
   evaluate(handle: number, code: number, label: number): number {
     const api = this.#api;

@@ -15,6 +15,9 @@ export interface PythonPeer {
 export interface Interpreter extends PythonPeer {
   /** Runs inline Python. The code, the variable that holds it and the result are atoms of the core. */
   evaluate(handle: number, code: number, label: number): number;
+  /** A call with no result. Within `batching` it may wait for the next message, and fail only at the end. */
+  post(name: string, ...args: unknown[]): void;
+  batching<Result>(work: () => Result): Result;
 }
 
 /**

@@ -15,6 +15,11 @@ import { type Outcome, operateNow, resultOf, type Service, toRaise } from "./ser
 
 type PythonRequest = [code: number, a?: Value, b?: Value, c?: Value] | [name: string, args: unknown[]];
 
+interface Batch {
+  calls: [name: string, args: unknown[]][];
+  failure?: Outcome;
+}
+
 function isOutcome(message: Outcome | PythonRequest): message is Outcome {
   return typeof message[0] === "boolean";
 }
@@ -22,6 +27,7 @@ function isOutcome(message: Outcome | PythonRequest): message is Outcome {
 export class SocketPython implements Interpreter {
   /** The asynchronous calls under way. Python can return only from the last. */
   readonly #open: PromiseWithResolvers<void>[] = [];
+  #batch?: Batch;
 
   constructor(
     private readonly wire: Wire,
@@ -30,6 +36,7 @@ export class SocketPython implements Interpreter {
 
   call<Result>(name: string, ...args: unknown[]): Result {
     try {
+      this.#flush();
       this.wire.send([name, args]);
       for (;;) {
         const message = this.wire.receive<Outcome | PythonRequest>();
@@ -43,6 +50,7 @@ export class SocketPython implements Interpreter {
 
   async callAsync<Result>(name: string, ...args: unknown[]): Promise<Result> {
     try {
+      this.#flush();
       this.wire.send([name, args]);
       return resultOf(await this.#serveUntilReply());
     } catch (error) {
@@ -53,6 +61,31 @@ export class SocketPython implements Interpreter {
   evaluate(handle: number, code: number, label: number): number {
     const { memory } = this.service.core;
     return memory.atomOf(this.call<Value>("bb._code.evaluate", handle, memory.text(code), memory.text(label)));
+  }
+
+  post(name: string, ...args: unknown[]): void {
+    if (this.#batch) this.#batch.calls.push([name, args]);
+    else this.call(name, ...args);
+  }
+
+  batching<Result>(work: () => Result): Result {
+    const batch: Batch = { calls: [] };
+    this.#batch = batch;
+    try {
+      return work();
+    } finally {
+      this.#flush();
+      this.#batch = undefined;
+      // This is thrown in place of any error of `work`, which may only follow from it.
+      if (batch.failure) resultOf(batch.failure);
+    }
+  }
+
+  #flush(): void {
+    const batch = this.#batch;
+    if (!batch?.calls.length) return;
+    const outcomes = this.call<Outcome[]>("bb._engine.serve_each", batch.calls.splice(0));
+    batch.failure ??= outcomes.find(([succeeded]) => !succeeded);
   }
 
   /** Serves a Python that leads, as a task or a script does, until it goes. */
@@ -103,6 +136,7 @@ export class SocketPython implements Interpreter {
     } catch (error) {
       reply = [false, toRaise(error)];
     }
+    this.#flush();
     this.wire.send(reply);
     return undefined;
   }

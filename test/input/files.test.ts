@@ -75,6 +75,18 @@ describe("a mistake is reported with its file, line and cause", () => {
     expect(await refusal(recipe)).toMatch(message);
   });
 
+  test("a broken def in a global class, also where a later line uses it", async () => {
+    for (const use of ["", 'X := "${@broken(d)}"']) {
+      const files = {
+        "conf/local.conf": 'INHERIT += "bad"',
+        "classes/bad.bbclass": `\ndef broken(d):\n    1 +\n\n${use}`,
+      };
+      const output = await refusal("", files);
+      expect(output).toMatch(/bad\.bbclass:3: SyntaxError/);
+      expect(output).not.toContain("NameError");
+    }
+  });
+
   test("files that require each other", async () => {
     const files = { "recipes/x.inc": "require y.inc", "recipes/y.inc": "\nrequire x.inc" };
     expect(await refusal("require x.inc", files)).toMatch(/\.inc:\d: .*\.inc -> \S+\.inc -> \S+\.inc/);

@@ -74,6 +74,10 @@ def serve(name: str, args: list[Any]) -> list[Any]:
         return [False, describe_failure(error)]
 
 
+def serve_each(calls: list[tuple[str, list[Any]]]) -> list[list[Any]]:
+    return [serve(name, args) for name, args in calls]
+
+
 def describe_failure(error: BaseException) -> list[Any]:
     number = _state.failure_count = _state.failure_count + 1
     _state.failures[number] = error
