@@ -1,4 +1,4 @@
-"""Tells which files this Python may have changed, since the engine looks at the disk while the configuration is parsed."""
+"""Which files this Python may have changed. The engine looks at the disk while the configuration is parsed."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ import re
 import sys
 from typing import Any
 
-_CHANGES = frozenset(
-    f"os.{name}" for name in "exec fork forkpty link mkdir posix_spawn remove rename rmdir symlink system truncate".split()
-)
+_WIDE_CALLS = "exec fork forkpty link mkdir posix_spawn remove rename rmdir symlink system truncate"
+_CHANGES = frozenset(f"os.{name}" for name in _WIDE_CALLS.split())
 # Any other program may write anywhere. Layers ask git for their revision in every command.
 _ONLY_READS = re.compile(r"(/bin/sh -c )?git (rev-parse|describe)( [-\w]+)*")
 
