@@ -23,7 +23,7 @@ export function isShownOnce(level: number): boolean {
 
 /** A message that is shown once stands for all its sources, so it names none. */
 export function textOf({ level, text, source }: Message): string {
-  return source && !isShownOnce(level) ? `${source}: ${text}` : text;
+  return source && !isShownOnce(level) && !text.startsWith(`${source}:`) ? `${source}: ${text}` : text;
 }
 
 export function formatLine(severity: Severity, text: string, coloured: boolean): string {
