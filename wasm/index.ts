@@ -10,7 +10,7 @@ import { activeOverrides, replay, usesOf } from "./expand";
 import { Code } from "./facts";
 import { facetsOf } from "./fingerprint";
 import { examine, Input } from "./inputs";
-import { distinct, expandKeys } from "./keys";
+import { distinct, expandKeys, overriddenKeys } from "./keys";
 import { nameOf, Pairs } from "./name";
 import { performOn } from "./perform";
 import { place } from "./problem";
@@ -94,6 +94,10 @@ export function expandKeysOf(handle: i32, reading: i32): void {
 
 export function overridesOf(handle: i32): Atom {
   return listOf(activeOverrides(storeOf(handle)));
+}
+
+export function overriddenOf(handle: i32): Atom {
+  return listOf(overriddenKeys(storeOf(handle)));
 }
 
 export function hasItem(handle: i32, key: Atom, item: Atom): bool {

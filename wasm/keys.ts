@@ -64,6 +64,18 @@ export function allKeys(data: Store): Vec<Atom> {
   return onlyKeys(data, mentionedNames(data));
 }
 
+/** The variables that have alternatives, whether those apply or not. */
+export function overriddenKeys(data: Store): Vec<Atom> {
+  logRead(ALL_KEYS);
+  const names = newVec<Atom>(data.arena);
+  for (let from: Store | null = data; from; from = from.parent) from.aspects.keys(names);
+  const keys = newVec<Atom>(data.arena);
+  for (let index = 0; index < names.length; index++) {
+    if (alternativesOf(data, names.at(index))) keys.push(names.at(index));
+  }
+  return distinct(keys);
+}
+
 export function ownKeys(data: Store): Vec<Atom> {
   const keys = newVec<Atom>(data.arena);
   data.variables.keys(keys);

@@ -11,6 +11,7 @@ import { markImpure, noteAnswer, noteChange } from "./frames";
 import { note, noteAssignment, Source } from "./history";
 import { allKeys, ownKeys, rename, resolveReference } from "./keys";
 import { Edit, editKeyword, Pairs } from "./name";
+import { logAllConditions } from "./readlog";
 import { Request } from "./request";
 import { alternativesOf, blankVariable, findVariable, newStore, Store } from "./store";
 import { addTask, deleteTask } from "./tasks";
@@ -91,6 +92,7 @@ export function performOn(data: Store, request: i32, a: Atom, b: Atom, c: Atom):
   else markImpure();
   if (request == Request.Keys) return listOf(allKeys(data));
   if (request == Request.OwnKeys) return listOf(ownKeys(data));
+  if (request == Request.Edits || request == Request.Alternatives) logAllConditions(a);
   if (request == Request.Edits) return editsOf(data, a, b);
   if (request == Request.Alternatives) return listOfPairs(data, alternativesOf(data, a));
   if (request == Request.Copy) return numeral(newStore(data).handle, Kind.Literal);

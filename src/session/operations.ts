@@ -46,6 +46,7 @@ function storeOperations(host: OperationHost): Operations {
       void store.from(origin, () => store.perform(request, ...values)),
     "store.track": (store, isOn: boolean) => store.track(isOn),
     "store.overrides": (store) => memory.items(exports.overridesOf(store.handle)),
+    "store.overridden": (store) => memory.items(exports.overriddenOf(store.handle)),
     "store.expandKeys": (store, reading: number) => exports.expandKeysOf(store.handle, reading),
     "store.exported": exportedNames,
     "store.inheritEnvironment": inheritEnvironment,

@@ -93,6 +93,22 @@ REWRITTEN := "\${@rewrite(d)}"`;
   expect(await build.succeed("bitbake", "-s")).toMatch(/^a +:2\.5-/m);
 });
 
+test("d.overridedata lists inactive overrides too, and a parse that reads it notices a new one", async () => {
+  await using build = await Sandbox.create({
+    "recipes/a_1.0.bb": `T_A:one:two = "x"
+T_B:one = "y"
+python () {
+    d.delVar("T_B:one")
+    assert "T_NONE" not in d.overridedata
+    bb.warn("saw %s" % [(name, d.overridedata[name]) for name in sorted(d.overridedata) if name.startswith("T_")])
+}`,
+  });
+  const own = "('T_A', [['T_A:one:two', 'one:two']]), ('T_A:one', [['T_A:one:two', 'two']]), ('T_B', [])";
+  expect(await parse(build)).toContain(`saw [${own}]`);
+  build.write({ "conf/local.conf": 'T_C:three = "z"' });
+  expect(await parse(build)).toContain(`saw [${own}, ('T_C', [['T_C:three', 'three']])]`);
+});
+
 test("BB_INVALIDCONF has the configuration read again", async () => {
   await using build = await Sandbox.create({
     "conf/local.conf": 'INHERIT += "writer"\ninclude conf/made.conf',

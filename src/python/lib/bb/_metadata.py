@@ -30,7 +30,9 @@ def parse_variant(file: dict[str, Any], variant: str) -> DataSmart:
 
 def _forward(event: Any, _d: Any) -> None:
     if isinstance(event, logging.LogRecord):
-        text = logging.Formatter().format(event) + "".join(getattr(event, "bb_exc_formatted", ()))
+        text = logging.Formatter().format(event)
+        if trace := "".join(getattr(event, "bb_exc_formatted", ())):
+            text += f"\n{trace.rstrip()}"
         _engine.call("log", {"level": event.levelno, "text": text, "domain": event.name})
     else:
         bb.event.show_phase(event)

@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 import bb
 from bb import _engine
 from bb._history import IncludeHistory, VariableHistory
+from bb._overrides import OverrideData
 from bb._values import OBJECT, decode, encode  # noqa: F401
 
 _REQUEST_RANGE = 64
@@ -177,6 +178,10 @@ class DataSmart(MutableMapping[str, Any]):
     @property
     def overridesset(self) -> set[str]:
         return set(self.overrides)
+
+    @property
+    def overridedata(self) -> OverrideData:
+        return OverrideData(self, lambda var: decode(_engine.perform(self._code + _ALTERNATIVES, var)))
 
     def localkeys(self) -> Iterator[str]:
         return iter(decode(_engine.perform(self._code + _OWN_KEYS)))
