@@ -226,7 +226,7 @@ function compute(data: Store, key: Atom, mode: i32, result: Result): Result {
     const removals = removalsOf(data, key);
     if (removals) value = applyRemovals(data, result, value, removals);
   }
-  result.value = filtered(data, key, value);
+  result.value = mode & Read.Unfiltered ? value : filtered(data, key, value);
   result.unexpanded = source;
   result.uses = frame.uses;
   if (data.writes != writes) addReader(data, resultOf(data, ANY_WRITE), result);
@@ -254,6 +254,19 @@ export function getValue(data: Store, key: Atom, mode: i32 = Read.Expanded): Ato
   const result = compute(data, key, mode, data.arena.make<Result>());
   dependOn(data, result);
   return result.value!;
+}
+
+/**
+ * The value in a listing of all variables. BitBake has just read the variable that a key stands in for, and then still
+ * holds the key's own value as it was before the filter.
+ */
+export function listedValue(data: Store, key: Atom): Atom {
+  const name = nameOf(key);
+  for (let entry = nameOf(name.root).hasFilter ? name.standsFor : null; entry; entry = entry!.next) {
+    const chosen = chooseAlternative(data, alternativesOf(data, entry.first), activeOverrides(data));
+    if (chosen == key) return getValue(data, key, Read.Expanded | Read.Unfiltered);
+  }
+  return getValue(data, key);
 }
 
 export function getFlag(data: Store, key: Atom, flag: Atom, mode: i32 = Read.Expanded): Atom {

@@ -6,7 +6,7 @@ import { exportCandidates } from "./assign";
 import { Atom, intern, Kind, NONE } from "./atom";
 import { link, newVec, Vec } from "./collections";
 import { draft } from "./draft";
-import { activeOverrides, replay, usesOf } from "./expand";
+import { activeOverrides, listedValue, replay, usesOf } from "./expand";
 import { Code } from "./facts";
 import { facetsOf } from "./fingerprint";
 import { examine, Input } from "./inputs";
@@ -98,6 +98,10 @@ export function overridesOf(handle: i32): Atom {
 
 export function overriddenOf(handle: i32): Atom {
   return listOf(overriddenKeys(storeOf(handle)));
+}
+
+export function listedValueOf(handle: i32, key: Atom): Atom {
+  return listedValue(storeOf(handle), key);
 }
 
 export function hasItem(handle: i32, key: Atom, item: Atom): bool {

@@ -37,4 +37,6 @@ export const enum Read {
   NoWeakDefault = 2,
   /** Only the assigned value, without overrides and edits. */
   Parsing = 4,
+  /** For the core's own use: no request has room for it. */
+  Unfiltered = 8,
 }

@@ -32,6 +32,11 @@ export class Datastore implements Variables {
     return this.#text(this.perform(expand ? Read.expanded : 0, name));
   }
 
+  /** As `bitbake -e` shows it; see wasm/expand.ts. */
+  listedValue(name: string): string | null {
+    return this.#text(this.core.exports.listedValueOf(this.handle, this.core.memory.atom(name)));
+  }
+
   getVarFlag(name: string, flag: string, expand = true): string | null {
     return this.#text(this.perform(Request.getFlag + (expand ? Read.expanded : 0), name, flag));
   }

@@ -78,7 +78,7 @@ export class Emitter {
   }
 
   /** With `all`, any variable is shown, with its history. Otherwise only exports and shell functions are. */
-  variable(name: string, all: boolean): { text: string; isFunction: boolean } {
+  variable(name: string, all: boolean, isListed = false): { text: string; isFunction: boolean } {
     const { store } = this;
     const plain = (text: string) => ({ text, isFunction: false });
     if (isPythonFunction(store, name)) return plain("");
@@ -88,7 +88,7 @@ export class Emitter {
 
     let value: string | null;
     try {
-      value = store.getVar(name);
+      value = isListed ? store.listedValue(name) : store.getVar(name);
     } catch (error) {
       if (!(error instanceof PythonError || error instanceof UserError)) throw error;
       const [type, message] = error instanceof PythonError ? [error.typeName, error.detail] : ["Error", error.message];
@@ -112,7 +112,7 @@ export class Emitter {
   }
 
   #paragraph(name: string, all: boolean): string {
-    const { text, isFunction } = this.variable(name, all);
+    const { text, isFunction } = this.variable(name, all, all);
     return isFunction ? `${text}\n` : text;
   }
 

@@ -93,6 +93,7 @@ export interface CoreExports {
   runAnonymous(handle: number): void;
   expandKeysOf(handle: number, reading: number): void;
   overridesOf(handle: number): Atom;
+  listedValueOf(handle: number, key: Atom): Atom;
   overriddenOf(handle: number): Atom;
   hasItem(handle: number, key: Atom, item: Atom): number;
   tabulate(handle: number, tasks: Atom): void;

@@ -79,3 +79,16 @@ python () {
   expect(await build.getVar("a", "A")).toBe("a-native b-native");
   expect(await build.getVar("a", "REFUSAL")).toContain("'open' is not defined");
 });
+
+test("bitbake -e shows the override that a filtered variable takes without the filter, as BitBake does", async () => {
+  const recipe = `OVERRIDES = "on"
+A:on = "b"
+A:off = "c"
+python () {
+    d.setVarFilter("A", "suffix(val, '-native')")
+}`;
+  await using build = await Sandbox.create({ "recipes/a.bb": recipe }, { series: "wrynose" });
+  const shown = (await build.succeed("bitbake", "-e", "a")).match(/^A\b.*/gm);
+  expect(shown).toEqual(['A="b-native"', 'A:off="c-native"', 'A:on="b"']);
+  expect(await build.getVar("a", "A:on")).toBe("b-native");
+});
