@@ -32,7 +32,7 @@ export function pythonRuntime(environment: Environment = process.env): PythonRun
   // A JSON string is a Python string too. The empty entry of `sys.path` would import from the build folder.
   const statements = [
     "import gc, sys",
-    "gc.set_threshold(50000, 20, 100)",
+    "gc.set_threshold(5000, 10, 100)",
     `sys.path[:] = [${JSON.stringify(libDir)}, *filter(None, sys.path)]`,
   ];
   if (cache) {

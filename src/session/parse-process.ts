@@ -6,6 +6,7 @@ import type { CodeEntries } from "../cache/code.ts";
 import { PackWriter } from "../cache/packs.ts";
 import type { Entry } from "../cache/recipes.ts";
 import type { Sighting } from "../metadata/disk.ts";
+import { filterEnvironment } from "../metadata/environment.ts";
 import type { Settings } from "../metadata/workspace.ts";
 import { EmbeddedPython, type InterpreterFacts } from "../python/embedded.ts";
 import type { Interpreter } from "../python/peer.ts";
@@ -16,7 +17,7 @@ import { Engine } from "./engine.ts";
 import { type Job, JobRunner } from "./jobs.ts";
 
 /** Interned texts are never freed. When they have grown by this much, the core goes back to just after the configuration. */
-const GROWTH_LIMIT = 14 << 20;
+const GROWTH_LIMIT = 10 << 20;
 
 export interface Briefing {
   settings: Settings;
@@ -51,7 +52,7 @@ async function startEngine({ settings, interpreter }: Briefing): Promise<Engine>
   const { prelude } = pythonRuntime(settings.environment);
   const embedded =
     library && configured(settings, (engine) => new EmbeddedPython({ ...interpreter, library }, prelude, engine));
-  const environment = process.env as Record<string, string>;
+  const environment = filterEnvironment(settings.environment);
   const separate = (engine: Engine) =>
     new SocketPython(startPython(environment, settings.cwd, settings.environment).wire, engine);
   return (embedded && (await embedded.catch(() => undefined))) || configured(settings, separate);

@@ -15,6 +15,8 @@ import type { Batch, BatchResult, Briefing } from "./parse-process.ts";
 /** A process takes about as long to start as the main one takes for this many recipes. */
 const JOBS_WORTH_A_PROCESS = 12;
 const LARGEST_BATCH = 16;
+/** The last tier of JavaScript's compiler costs a parse process as much time as it saves, and megabytes besides. */
+const RUNTIME_OPTIONS = { BUN_JSC_useFTLJIT: "0" };
 /** The values that every process must share, though each parses the configuration at its own time. */
 const CLOCK_VARIABLES = ["DATE", "TIME"];
 
@@ -83,7 +85,7 @@ export class Pool {
       const spawn = () =>
         Bun.spawn([...selfCommand(), "internal", "parse"], {
           cwd: settings.cwd,
-          env: filterEnvironment(settings.environment),
+          env: { ...filterEnvironment(settings.environment), ...RUNTIME_OPTIONS },
           stdio: ["pipe", "pipe", "inherit"],
           detached: true,
         });

@@ -40,7 +40,7 @@ def set_context(ctx: dict[str, Any]) -> None:
 
 
 bytecode = Bytecode()
-_compile = lru_cache(maxsize=1024)(bytecode.compile)
+_compile = lru_cache(maxsize=64)(bytecode.compile)
 
 
 def better_compile(text: str, file: str, realfile: str, mode: str = "exec", lineno: int | str = 0) -> CodeType:
@@ -114,7 +114,7 @@ class _Variables(dict[str, Any]):
         return value
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=512)
 def _expression(code: str, label: str) -> tuple[CodeType, bool] | None:
     """The compiled code, and whether it has an inner scope, which sees `d` only if that is a global."""
     try:

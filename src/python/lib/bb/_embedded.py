@@ -33,6 +33,8 @@ def install() -> None:
     _engine.perform, _engine.call = perform, _call
     threading.Thread.start = os.fork = _refuse  # pyright: ignore[reportAttributeAccessIssue]
     _realpath.install()
+    # It is meant for this process alone; see src/session/pool.ts.
+    os.environ.pop("BUN_JSC_useFTLJIT", None)
 
 
 def serve(request: str) -> str:

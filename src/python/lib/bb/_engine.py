@@ -105,6 +105,11 @@ def failure(number: int) -> BaseException:
     return _state.failures[number]
 
 
+def forget_failures() -> None:
+    """For when none is on its way. Each holds the frames that it passed through."""
+    _state.failures.clear()
+
+
 def raise_failure(wanted: int | list[Any]) -> NoReturn:
     if isinstance(wanted, int):
         raise failure(wanted)

@@ -165,6 +165,8 @@ def finalise(handle: int, file: str, variant: str) -> None:
 
 
 def begin_scope() -> None:
+    if not _values.scopes:
+        _engine.forget_failures()
     _values.scopes.append(len(_values.objects))
 
 
