@@ -214,7 +214,7 @@ export function deleteFlags(data: Store, key: Atom): void {
 }
 
 export function setFilter(data: Store, key: Atom, filter: Atom): void {
-  nameOf(key).hasFilter = true;
+  nameOf(key).hasFilter = data.hasFilters = true;
   setAspect(data, key, Aspect.Filter, isTrue(filter) ? changetype<usize>(filter) : 0);
   // It acts on every `KEY:override` too.
   data.results = 0;

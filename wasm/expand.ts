@@ -31,7 +31,7 @@ export function activeOverrides(data: Store): Vec<Atom> {
     let previous = NONE;
     for (let round = 0; ; round++) {
       invalidate(data, THE_OVERRIDES);
-      const value = expandVariable(data, OVERRIDES).value!;
+      const value = expandVariable(data, OVERRIDES, 0).value!;
       const current = value == NONE ? EMPTY : value;
       if (current == previous) break;
       if (round == OVERRIDE_ROUNDS) refuse<Atom, Atom>(Problem.UnstableOverrides, previous, current);
@@ -66,7 +66,7 @@ function substituteReferences(frame: Frame, text: Atom): Atom {
   for (let span: Span | null = references; span; span = span.next) {
     const key = span.inner;
     if (key == frame.label && frame.flag == NONE) refuse<Atom, i32>(Problem.SelfReference, key, 0);
-    const value = expandVariable(data, key).value!;
+    const value = expandVariable(data, key, 0).value!;
     if (value == NONE) continue;
     if (value.kind != Kind.Text) refuse<Atom, Atom>(Problem.NotText, key, value);
     if (span.start == text.start && span.end == text.end) return value;
@@ -166,7 +166,7 @@ function removalsOf(data: Store, key: Atom): Vec<Atom> | null {
   const alternatives = alternativesOf(data, key);
   const chosen = alternatives ? chooseAlternative(data, alternatives, activeOverrides(data)) : null;
   if (chosen && removalsOf(data, chosen)) {
-    const inherited = expandVariable(data, chosen).removed;
+    const inherited = expandVariable(data, chosen, 0).removed;
     if (inherited) removals = inherited.copy(data.arena);
   }
   const variable = findVariable(data, key);
@@ -234,20 +234,21 @@ function compute(data: Store, key: Atom, mode: i32, result: Result): Result {
   return result;
 }
 
-function expandVariable(data: Store, key: Atom): Result {
+function expandVariable(data: Store, key: Atom, mode: i32): Result {
   const result = resultOf(data, key);
-  if (!result.value) compute(data, key, 0, result);
+  if (!result.value) compute(data, key, mode, result);
   dependOn(data, result);
   return result;
 }
 
-export function getResult(data: Store, key: Atom): Result {
+/** `mode` counts only if the result is not known yet, and then stays in it. */
+export function getResult(data: Store, key: Atom, mode: i32): Result {
   catchUp(data);
-  return expandVariable(data, key);
+  return expandVariable(data, key, mode);
 }
 
 export function getValue(data: Store, key: Atom, mode: i32 = Read.Expanded): Atom {
-  if (mode == Read.Expanded) return getResult(data, key).value!;
+  if (mode == Read.Expanded) return getResult(data, key, 0).value!;
   catchUp(data);
   watch(data, key);
   if (!(mode & Read.Expanded)) return unexpanded(data, key, mode);

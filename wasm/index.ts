@@ -170,6 +170,7 @@ export function inputOf(handle: i32, key: Atom, ignored: Atom, excludedFlags: At
   pushItems(survey.exports, exported);
   const input = survey.inputFor(key);
   examine(survey, input);
+  if (survey.data.hasFilters) survey.data.results = 0;
   return input;
 }
 

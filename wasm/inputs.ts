@@ -10,6 +10,7 @@ import { factsOf } from "./facts";
 import { describe } from "./host";
 import { distinct, isKey } from "./keys";
 import { Name, nameOf } from "./name";
+import { Read } from "./request";
 import { gather, gatherCode, pushItems, pythonCode, shellCommands } from "./scan";
 import { findVariable, Store, Variable } from "./store";
 import { itemsOf, replaceAll, splitAt, startsWith } from "./text";
@@ -130,7 +131,8 @@ function withRemovals(survey: Survey, text: Atom, removed: Vec<Atom>): Atom {
 }
 
 function expandedValue(survey: Survey, data: Store, key: Atom, isShell: bool): Atom {
-  const result = getResult(data, key);
+  // See `examineInOrder` in signature.ts.
+  const result = getResult(data, key, Read.Unfiltered);
   const removed = result.removed;
   const source = result.unexpanded;
   if (isShell && result.value!.kind == Kind.Text) pushItems(survey.calls, shellCommands(result.value!, key));

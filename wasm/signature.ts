@@ -122,6 +122,25 @@ function sortedInputs(survey: Survey): Vec<Input> {
   return inputs;
 }
 
+/**
+ * Examines the inputs from `first` on, and all that they lead to. The order shows in hashes: when BitBake examines a
+ * variable that nothing has read since the last write, it remembers the value without the variable's filter, and gives
+ * that to whatever reads it next. So a multilib's `do_package` depends on the variables of packages under their old names.
+ */
+function examineInOrder(survey: Survey, signature: Signature, first: i32): void {
+  const data = survey.data;
+  for (let index = first; index < survey.inputs.length; index++) {
+    const input = survey.inputs.at(index);
+    const writes = data.writes;
+    examine(survey, input);
+    if (data.hasFilters && data.writes != writes) data.results = 0;
+    if (!input.takesExports) continue;
+    for (let which = signature.exports.length; which < survey.exports.length; which++) {
+      signature.exports.push(survey.inputFor(survey.exports.at(which)));
+    }
+  }
+}
+
 /** `ignored` is the list of variables that no hash depends on. */
 export function computeSignature(data: Store, ignored: Atom): Signature {
   const arena = data.arena;
@@ -139,15 +158,13 @@ export function computeSignature(data: Store, ignored: Atom): Signature {
   signature.exports = newVec<Input>(arena);
   signature.reached = newVec<Input>(arena);
   const tasks = itemsOf(listIn(data, TASKS));
-  for (let index = 0; index < tasks.length; index++) signature.tasks.push(survey.inputFor(tasks.at(index)));
-  for (let index = 0; index < survey.inputs.length; index++) {
-    const input = survey.inputs.at(index);
-    examine(survey, input);
-    if (!input.takesExports) continue;
-    for (let which = signature.exports.length; which < survey.exports.length; which++) {
-      signature.exports.push(survey.inputFor(survey.exports.at(which)));
-    }
+  if (data.hasFilters) data.results = 0;
+  for (let index = 0; index < tasks.length; index++) {
+    const first = survey.inputs.length;
+    signature.tasks.push(survey.inputFor(tasks.at(index)));
+    examineInOrder(survey, signature, first);
   }
+  if (data.hasFilters) data.results = 0;
   signature.inputs = sortedInputs(survey);
   data.signature = changetype<usize>(signature);
   return signature;

@@ -100,6 +100,7 @@ export class Store {
   ancestorWrites: u32;
   /** See signature.ts. */
   signature: usize;
+  hasFilters: bool;
 }
 
 @unmanaged
@@ -132,6 +133,7 @@ export function newStore(parent: Store | null): Store {
     made.parent = parent;
     made.files = parent.files;
     made.configurationFiles = parent.configurationFiles;
+    made.hasFilters = parent.hasFilters;
     made.isTracking = parent.isTracking;
     if (parent.isTracking) inherit(made.handle, parent.handle);
   }

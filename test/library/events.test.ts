@@ -80,6 +80,31 @@ python () {
   expect(await build.getVar("a", "REFUSAL")).toContain("'open' is not defined");
 });
 
+test("a filtered variable that an earlier task refers to reaches later [vardeps] unfiltered, as in BitBake", async () => {
+  const recipe = (early: string) => `NAMES = "one"
+V_one = "plain"
+V_one-native = "filtered"
+python () {
+    d.setVarFilter("NAMES", "suffix(val, '-native')")
+}
+python do_early() {
+    ${early}
+}
+addtask early
+do_late[vardeps] = "V_\${NAMES}"
+do_late() {
+    :
+}
+addtask late`;
+  const files = { "recipes/a.bb": recipe('d.getVar("NAMES")'), "recipes/b.bb": recipe("pass") };
+  await using build = await Sandbox.create(files, { series: "wrynose" });
+  await build.succeed("bitbake", "-S", "none", "-c", "late", "a", "b");
+  const dumps = build.glob("tmp/stamps/**/*do_late.sigdata*").map((path) => build.succeed("bitbake-dumpsig", path));
+  const values = (await Promise.all(dumps)).map((dump) => /V_\S+ value is (\w+)/.exec(dump)?.[1]);
+  expect(values).toEqual(["plain", "filtered"]);
+  expect(await build.getVar("a", "NAMES")).toBe("one-native");
+});
+
 test("bitbake -e shows the override that a filtered variable takes without the filter, as BitBake does", async () => {
   const recipe = `OVERRIDES = "on"
 A:on = "b"
