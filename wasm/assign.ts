@@ -77,12 +77,15 @@ function offers(alternatives: Pairs | null, key: Atom, condition: Atom): bool {
   return false;
 }
 
-/** Makes `A:b` known as an alternative of `A`. */
-export function offer(data: Store, key: Atom): void {
+/** Ask before a write. Some variables have an alternative for every recipe, so searching them is worth avoiding. */
+function mayBeOffered(data: Store, key: Atom): bool {
   const name = nameOf(key);
-  const mayBeKnown = name.wasOffered;
-  name.wasOffered = true;
-  for (let entry = name.standsFor; entry; entry = entry!.next) {
+  return name.standsFor != null && (name.mayLackVariable || findVariable(data, key) != null);
+}
+
+/** Makes `A:b` known as an alternative of `A`. */
+export function offer(data: Store, key: Atom, mayBeKnown: bool): void {
+  for (let entry = nameOf(key).standsFor; entry; entry = entry!.next) {
     const known = alternativesOf(data, entry.first);
     if (mayBeKnown && offers(known, key, entry.second)) continue;
     setAlternatives(data, entry.first, link<Atom, Atom>(data.arena, key, entry.second, known ? known : NO_ALTERNATIVE));
@@ -94,13 +97,15 @@ function withdraw(data: Store, key: Atom): void {
   for (let entry = nameOf(key).standsFor; entry; entry = entry!.next) {
     let rest = alternativesOf(data, entry.first);
     if (!offers(rest, key, entry.second)) continue;
-    let newer: Pairs | null = null;
+    const head = data.arena.make<Pairs>();
+    let last = head;
     for (; rest!.first != key || rest!.second != entry.second; rest = rest!.next) {
-      newer = link<Atom, Atom>(data.arena, rest!.first, rest!.second, newer);
+      const copy = link<Atom, Atom>(data.arena, rest!.first, rest!.second, null);
+      last.next = copy;
+      last = copy;
     }
-    for (rest = rest!.next; newer; newer = newer!.next)
-      rest = link<Atom, Atom>(data.arena, newer.first, newer.second, rest);
-    setAlternatives(data, entry.first, rest);
+    last.next = rest!.next;
+    setAlternatives(data, entry.first, head.next);
     noteWrite(data, entry.first);
   }
 }
@@ -123,9 +128,10 @@ export function setValue(data: Store, key: Atom, value: Atom, isParsing: bool): 
   const name = nameOf(key);
   if (name.hasOldSyntax) refuse<Atom, i32>(Problem.OldOverrideSyntax, key, 0);
   checkObsolete(data, name.root, key);
+  const mayBeKnown = mayBeOffered(data, name.edit == Edit.None ? key : name.target);
   if (name.edit != Edit.None) {
     addEdit(data, name.target, name.edit, value, name.condition);
-    offer(data, name.target);
+    offer(data, name.target, mayBeKnown);
     if (steersOverrides(data, name.target)) steer(data, key, value);
     return;
   }
@@ -145,7 +151,7 @@ export function setValue(data: Store, key: Atom, value: Atom, isParsing: bool): 
       setAlternatives(data, key, null);
     }
   }
-  offer(data, key);
+  offer(data, key, mayBeKnown);
   variable.content = value;
   noteWrite(data, key);
   if (steersOverrides(data, key)) steer(data, key, value);
@@ -156,6 +162,7 @@ export function setFlag(data: Store, key: Atom, flag: Atom, value: Atom): void {
   checkObsolete(data, key, key);
   // This tells a flag of its weak default.
   nameOf(flag);
+  const mayBeKnown = flag == WEAK_DEFAULT && mayBeOffered(data, key);
   const variable = ownVariable(data, key);
   const index = variable.flagIndex(flag);
   if (!variable.flags) variable.flags = newVec<Atom>(data.arena);
@@ -168,7 +175,7 @@ export function setFlag(data: Store, key: Atom, flag: Atom, value: Atom): void {
   }
   noteWrite(data, key);
   if (flag == WEAK_DEFAULT) {
-    offer(data, key);
+    offer(data, key, mayBeKnown);
     if (steersOverrides(data, key)) steer(data, key, value);
   } else if ((flag == EXPORT || flag == UNEXPORT) && !nameOf(key).hasExportFlag) {
     nameOf(key).hasExportFlag = true;
@@ -210,6 +217,7 @@ export function deleteFlags(data: Store, key: Atom): void {
   const content = ownVariable(data, key).content;
   if (content) blankVariable(data, key).content = content;
   else data.variables.set(key, null);
+  nameOf(key).mayLackVariable = true;
   noteWrite(data, key);
 }
 

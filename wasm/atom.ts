@@ -76,9 +76,10 @@ function rehash(size: u32): void {
 export function intern(start: usize, end: usize, kind: Kind = Kind.Text): Atom {
   const length = u32(end - start);
   const hash = u32(hashBytes(start, length));
-  const bucket = pool.buckets + ((hash & pool.mask) << 2);
-  const first = changetype<Atom | null>(load<usize>(bucket));
-  for (let known = first; known; known = known!.next) {
+  // A new text goes to the end of its chain. Those that every recipe uses came first, and stay at the front.
+  let place = pool.buckets + ((hash & pool.mask) << 2);
+  for (let known = changetype<Atom | null>(load<usize>(place)); known; known = known!.next) {
+    place = changetype<usize>(known) + offsetof<Atom>("next");
     if (known.hash != hash || known.length != length || i32(known.kind) != kind) continue;
     if (sameBytes(known.start, start, length)) return known;
   }
@@ -87,9 +88,8 @@ export function intern(start: usize, end: usize, kind: Kind = Kind.Text): Atom {
   atom.kind = u8(kind);
   atom.hasReference = kind == Kind.Text && findReference(start, end) < end;
   atom.hash = hash;
-  atom.next = first;
   memory.copy(atom.start, start, length);
-  store<usize>(bucket, changetype<usize>(atom));
+  store<usize>(place, changetype<usize>(atom));
   if (++pool.count > pool.mask) rehash((pool.mask + 1) << 2);
   return atom;
 }

@@ -25,7 +25,11 @@ export class Vec<T> {
   }
 
   indexOf(item: T): i32 {
-    for (let index = 0; index < this.length; index++) if (this.at(index) == item) return index;
+    const wanted = i32x4.splat(i32(changetype<usize>(item)));
+    for (let index = 0; index < this.length; index += 4) {
+      const hits = i32x4.bitmask(i32x4.eq(v128.load(this.data + (usize(index) << 2)), wanted));
+      if (hits) return index + ctz(hits) < this.length ? index + ctz(hits) : -1;
+    }
     return -1;
   }
 

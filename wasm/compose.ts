@@ -1,5 +1,6 @@
 /** The unexpanded value of a variable under the active overrides. */
 import { Atom, EMPTY, Kind, NONE } from "./atom";
+import { findByte } from "./bytes";
 import { newVec, reversed, Vec } from "./collections";
 import { draft, join } from "./draft";
 import { markImpure, watch } from "./frames";
@@ -12,6 +13,7 @@ import { endsWith, overridesIn, replaceAll } from "./text";
 export function holds(condition: Atom, overrides: Vec<Atom>): bool {
   if (condition == EMPTY) return true;
   if (condition == NONE) return false;
+  if (findByte(condition.start, condition.end, 0x3a) == condition.end) return overrides.has(condition);
   const parts = overridesIn(condition);
   for (let index = 0; index < parts.length; index++) if (!overrides.has(parts.at(index))) return false;
   return true;

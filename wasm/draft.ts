@@ -31,6 +31,13 @@ class Draft {
     else for (let at: u32 = 0; at < size; at += 16) v128.store(to + at, v128.load(start + at));
   }
 
+  /** Adds a part of the draft again. The bounds are offsets, since making room may move it. */
+  @inline
+  repeat(from: u32, to: u32): void {
+    if (this.length + to - from > this.capacity) this.grow(this.length + to - from);
+    this.addSpan(this.data + from, this.data + to);
+  }
+
   add(atom: Atom): void {
     this.addSpan(atom.start, atom.end);
   }

@@ -10,7 +10,7 @@ import { activeOverrides, listedValue, replay, usesOf } from "./expand";
 import { Code } from "./facts";
 import { facetsOf } from "./fingerprint";
 import { examine, Input } from "./inputs";
-import { distinct, expandKeys, overriddenKeys } from "./keys";
+import { distinct, expandKeys, keysWithFlag, overriddenKeys } from "./keys";
 import { nameOf, Pairs } from "./name";
 import { performOn } from "./perform";
 import { place } from "./problem";
@@ -24,13 +24,13 @@ import { listIn, tabulateTasks } from "./tasks";
 import { listHas, listOf } from "./text";
 import { Trace } from "./trace";
 
+export { layOutInputs, writeTask } from "./basehash";
 export { depth, frameAt, markImpure, unwind } from "./frames";
 export { lex } from "./lexer";
-export { forgetMethods, restoreMethods } from "./methods";
+export { doubtMethod, forgetMethods, restoreMethods } from "./methods";
 
 export { shellCommands } from "./scan";
 export { writeSigdata } from "./sigdata";
-export { writeTask } from "./signature";
 export { beginPassingStores, dropPassingStores } from "./store";
 export { forgetTraces } from "./trace";
 export { heapTop, newCode };
@@ -98,6 +98,10 @@ export function overridesOf(handle: i32): Atom {
 
 export function overriddenOf(handle: i32): Atom {
   return listOf(overriddenKeys(storeOf(handle)));
+}
+
+export function flaggedOf(handle: i32, flag: Atom): Atom {
+  return listOf(keysWithFlag(storeOf(handle), flag));
 }
 
 export function listedValueOf(handle: i32, key: Atom): Atom {

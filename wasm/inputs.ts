@@ -29,8 +29,6 @@ export class Input {
   depends: Vec<Input>;
   /** A shell function depends on every exported variable. Those are not in `depends`. */
   takesExports: bool;
-  /** The last walk that reached it. */
-  reached: u32;
   /** Its place among the sorted inputs, and its text in signature files; see sigdata.ts. */
   rank: i32;
   fragments: usize;

@@ -64,6 +64,18 @@ export function allKeys(data: Store): Vec<Atom> {
   return onlyKeys(data, mentionedNames(data));
 }
 
+/** The variables that have a flag, or its weak default. */
+export function keysWithFlag(data: Store, flag: Atom): Vec<Atom> {
+  logRead(ALL_KEYS);
+  const names = mentionedNames(data);
+  const keys = newVec<Atom>(data.arena);
+  for (let index = 0; index < names.length; index++) {
+    const variable = findVariable(data, names.at(index));
+    if (variable && variable.flagOrDefault(flag)) keys.push(names.at(index));
+  }
+  return distinct(keys);
+}
+
 /** The variables that have alternatives, whether those apply or not. */
 export function overriddenKeys(data: Store): Vec<Atom> {
   logRead(ALL_KEYS);
@@ -109,11 +121,14 @@ export function rename(data: Store, source: Source, key: Atom, to: Atom): void {
   for (let entry: Pairs | null = reversed<Atom, Atom>(data.arena, alternatives); entry; entry = entry!.next) {
     if (entry.first == NONE) continue;
     const moved = replaceAll(entry.first, key, to);
-    nameOf(moved).wasOffered = true;
+    nameOf(moved).mayLackVariable = true;
     setAlternatives(data, to, link<Atom, Atom>(data.arena, moved, entry.second, alternativesOf(data, to)));
     rename(data, Source.Engine, entry.first, moved);
   }
-  if (value == NONE) offer(data, to);
+  if (value == NONE) {
+    nameOf(to).mayLackVariable = true;
+    offer(data, to, true);
+  }
   noteRename(data, source, key, RENAMED_TO, to);
   deleteVariable(data, key);
 }

@@ -1,5 +1,6 @@
 /** Keeps Python's one namespace of `def`s and anonymous functions in step with what is being parsed. */
 import { lasting } from "./arena";
+import { Atom, NONE } from "./atom";
 import { newVec } from "./collections";
 import { definePython } from "./host";
 import { nameOf } from "./name";
@@ -22,6 +23,12 @@ export function defineMethod(statement: Statement, isConfiguration: bool): void 
   if (name.definition) forgetTraces();
   if (name.configured && !isConfiguration) replaced.add(changetype<Statement>(name.configured));
   name.definition = statement.value;
+}
+
+/** For when the core has gone back in time and Python has not: what Python has under this name may be anything. */
+export function doubtMethod(key: Atom): void {
+  const name = nameOf(key);
+  if (name.definition && !name.configured) name.definition = NONE;
 }
 
 /** A script may parse one configuration after another, and a definition of the last may have failed. */

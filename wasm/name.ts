@@ -31,8 +31,8 @@ export class Name {
   /** The variables that it can stand in for, each with its condition: `A:b:c` gives `A:b` on `c` and `A` on `b:c`. */
   standsFor: Pairs | null;
   hasOldSyntax: bool;
-  /** Whether any datastore has ever had it as an alternative. Some variables have one for every recipe. */
-  wasOffered: bool;
+  /** Whether any datastore may have it as an alternative without having a variable of this name, not even a deleted one. */
+  mayLackVariable: bool;
 
   /** Whether any datastore has it in the table of that name. These spare most look-ups. */
   hasAlternatives: bool;

@@ -4,7 +4,7 @@ import { Atom, Kind, NONE } from "./atom";
 import { newVec } from "./collections";
 import { draft } from "./draft";
 import { asText, Input } from "./inputs";
-import { closureOf, Signature } from "./signature";
+import { Signature } from "./signature";
 import { itemsOf } from "./text";
 
 /** An input's text in the file, which is the same for every task: its name, its entry in `gendeps`, that in `varvals`. */
@@ -110,9 +110,12 @@ function fragmentsOf(signature: Signature, input: Input): Fragments {
 export function writeSigdata(signature: Signature, task: Input, headLength: u32): u32 {
   const mark = draft.length;
   draft.length += headLength;
-  const inputs = closureOf(signature, task);
-  const parts = newVec<Fragments>(inputs.arena);
-  for (let index = 0; index < inputs.length; index++) parts.push(fragmentsOf(signature, inputs.at(index)));
+  const closures = signature.closures;
+  const parts = newVec<Fragments>(signature.inputs.arena);
+  closures.walkFrom(task.rank);
+  for (let rank = closures.next(0, true); rank < closures.count; rank = closures.next(rank + 1, true)) {
+    parts.push(fragmentsOf(signature, signature.inputs.at(rank)));
+  }
 
   draft.addLiteral(',"taskdeps":{"_set_object":[');
   for (let index = 0; index < parts.length; index++) {
@@ -125,7 +128,7 @@ export function writeSigdata(signature: Signature, task: Input, headLength: u32)
     draft.addSpan(parts.at(index).start, parts.at(index).dependsEnd);
   }
   draft.addLiteral('},"varvals":{');
-  if (!inputs.has(task)) parts.push(fragmentsOf(signature, task));
+  if (closures.next(task.rank, true) != task.rank) parts.push(fragmentsOf(signature, task));
   for (let index = 0; index < parts.length; index++) {
     if (index > 0) draft.addByte(0x2c);
     draft.addSpan(parts.at(index).dependsEnd, parts.at(index).end);

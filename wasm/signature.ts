@@ -1,11 +1,12 @@
-/** The inputs of each task, and the bytes whose SHA-256 is its basehash. The host does the hashing. */
+/** Finds the inputs of all tasks of a datastore. */
 import { EXPORT, exportCandidates, setValue, UNEXPORT } from "./assign";
 import { Atom, compareAtoms, intern, isTrue, Kind, literal, NONE } from "./atom";
 import { findByte } from "./bytes";
+import { Closures, newClosures } from "./closure";
 import { newVec, Vec } from "./collections";
 import { draft } from "./draft";
 import { getFlag, getValue } from "./expand";
-import { asText, examine, Input, Survey } from "./inputs";
+import { examine, Input, Survey } from "./inputs";
 import { nameOf } from "./name";
 import { Problem, refuse } from "./problem";
 import { newStore, Store } from "./store";
@@ -24,9 +25,7 @@ export class Signature {
   exports: Vec<Input>;
   /** By name. */
   inputs: Vec<Input>;
-  /** The result of the latest walk, and its work list. */
-  reached: Vec<Input>;
-  walk: u32;
+  closures: Closures;
 }
 
 const runs = memory.data(4, 4);
@@ -156,7 +155,6 @@ export function computeSignature(data: Store, ignored: Atom): Signature {
   const signature = arena.make<Signature>();
   signature.tasks = newVec<Input>(arena);
   signature.exports = newVec<Input>(arena);
-  signature.reached = newVec<Input>(arena);
   const tasks = itemsOf(listIn(data, TASKS));
   if (data.hasFilters) data.results = 0;
   for (let index = 0; index < tasks.length; index++) {
@@ -166,49 +164,7 @@ export function computeSignature(data: Store, ignored: Atom): Signature {
   }
   if (data.hasFilters) data.results = 0;
   signature.inputs = sortedInputs(survey);
+  signature.closures = newClosures(signature.inputs, signature.exports);
   data.signature = changetype<usize>(signature);
   return signature;
-}
-
-function reach(signature: Signature, inputs: Vec<Input>): void {
-  for (let index = 0; index < inputs.length; index++) {
-    const input = inputs.at(index);
-    if (input.reached == signature.walk) continue;
-    input.reached = signature.walk;
-    signature.reached.push(input);
-  }
-}
-
-/** All that a task depends on, by name. The task is among them only if something leads back to it. */
-export function closureOf(signature: Signature, task: Input): Vec<Input> {
-  const reached = signature.reached;
-  signature.walk++;
-  reached.length = 0;
-  let hasExports = false;
-  for (let index = -1; index < reached.length; index++) {
-    const input = index < 0 ? task : reached.at(index);
-    reach(signature, input.depends);
-    if (input.takesExports && !hasExports) reach(signature, signature.exports);
-    hasExports = hasExports || input.takesExports;
-  }
-  reached.length = 0;
-  for (let index = 0; index < signature.inputs.length; index++) {
-    if (signature.inputs.at(index).reached == signature.walk) reached.push(signature.inputs.at(index));
-  }
-  return reached;
-}
-
-/** Puts the bytes to hash at the end of the draft, without keeping them there, and gives their number. */
-export function writeTask(signature: Signature, task: Input): u32 {
-  const mark = draft.length;
-  const inputs = closureOf(signature, task);
-  if (task.value != NONE) draft.add(asText(task.value, false));
-  for (let index = 0; index < inputs.length; index++) {
-    const input = inputs.at(index);
-    draft.add(input.name);
-    if (input.value != NONE) draft.add(asText(input.value, false));
-  }
-  const length = draft.length - mark;
-  draft.length = mark;
-  return length;
 }

@@ -2,10 +2,17 @@
  * Finds the parse cache. Its folder follows from the configuration, which takes Python a while. So a link in the build
  * folder names the one that was last used, and in the meantime that one is read and its paths are looked at.
  */
-import { mkdirSync, mkdtempSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { RecipeCache } from "./recipes.ts";
+
+const folderIn = (parent: string) => join(parent, "bunbake");
+
+/** The folder that `open` will use, if there is no cache in it yet. */
+export function unusedCacheFolder(parent: string | null): string | undefined {
+  return parent && !existsSync(folderIn(parent)) ? folderIn(parent) : undefined;
+}
 
 export class CacheOpener implements Disposable {
   readonly #cleanup = new DisposableStack();
@@ -44,7 +51,7 @@ export class CacheOpener implements Disposable {
 
   /** `parent` is `CACHE`. Without it, the cache lasts only as long as this object. */
   open(parent: string | null): RecipeCache {
-    const folder = parent ? join(parent, "bunbake") : mkdtempSync(join(tmpdir(), "bunbake-"));
+    const folder = parent ? folderIn(parent) : mkdtempSync(join(tmpdir(), "bunbake-"));
     if (parent) this.#remember(folder);
     else this.#cleanup.defer(() => rmSync(folder, { recursive: true, force: true }));
     const early = this.#early;

@@ -41,6 +41,8 @@ export class Core {
   readonly histories = new Map<number, History>();
   /** The origin of the requests that are being made, or "ignore" to keep them out of the history. */
   caller: Origin | "ignore" = ENGINE;
+  /** If this is set, it gathers the names of the Python functions that are defined. */
+  definedMethods?: Set<string>;
   #features = 0;
   #trustsPython = false;
   /** Whether the nearest Python frame is a replay, and the depth of the last replay that failed. */
@@ -259,6 +261,7 @@ export class Core {
       }),
       scanPython: this.#guarded((code: Atom, label: Atom) => this.newCode(host.scanPython(text(code), text(label)))),
       definePython: this.#guarded((name: Atom, code: Atom, file: Atom, line: number) => {
+        this.definedMethods?.add(text(name));
         host.python.post("bb.methodpool.insert_method", text(name), text(code), text(file), line);
       }),
       applyFilter: this.#guarded((input: Atom, filter: Atom) =>

@@ -95,6 +95,7 @@ export interface CoreExports {
   overridesOf(handle: number): Atom;
   listedValueOf(handle: number, key: Atom): Atom;
   overriddenOf(handle: number): Atom;
+  flaggedOf(handle: number, flag: Atom): Atom;
   hasItem(handle: number, key: Atom, item: Atom): number;
   tabulate(handle: number, tasks: Atom): void;
   markObsolete(key: Atom, fate: Atom): void;
@@ -109,13 +110,15 @@ export interface CoreExports {
   sign(handle: number, ignored: Atom): number;
   signatureOf(handle: number): number;
   writeSigdata(signature: number, task: number, headLength: number): number;
-  writeTask(signature: number, task: number): number;
+  layOutInputs(signature: number): number;
+  writeTask(signature: number, offsets: number, task: number): number;
   inputOf(handle: number, key: Atom, ignored: Atom, excludedFlags: Atom, exported: Atom): number;
   facets(handle: number, ignored: Atom): number;
   startReadLog(): number;
   beginPassingStores(): number;
   dropPassingStores(firstHandle: number): void;
   forgetMethods(): void;
+  doubtMethod(name: Atom): void;
   restoreMethods(): void;
   forgetTraces(): void;
   forgetResults(handle: number): void;

@@ -63,6 +63,11 @@ export class CoreMemory {
     return this.words.slice(start, start + this.word(address + 4));
   }
 
+  /** The last item of a `Vec`. */
+  last(address: number): number {
+    return this.word(this.word(address) + (this.word(address + 4) - 1) * 4);
+  }
+
   /** The cells of a `Link` list, oldest first. */
   pairs(address: number): [number, number][] {
     const found: [number, number][] = [];

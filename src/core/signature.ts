@@ -25,6 +25,7 @@ export class Signature {
   readonly #core: Core;
   readonly #tasks = new Map<string, number>();
   #exported?: string[];
+  #hashes?: Record<string, string>;
 
   private constructor(
     store: Datastore,
@@ -60,16 +61,18 @@ export class Signature {
   }
 
   /** The host's SHA-256 uses the processor's instructions for it, which WASM cannot. */
-  basehash(task: string): string {
-    const { exports, memory } = this.#core;
-    const length = exports.writeTask(this.address, this.#task(task));
-    const start = exports.reserve(0);
-    return Bun.SHA256.hash(memory.bytes.subarray(start, start + length), "hex");
-  }
-
   basehashes(): Record<string, string> {
+    if (this.#hashes) return this.#hashes;
+    const { exports, memory } = this.#core;
     const hashes: Record<string, string> = {};
-    for (const task of this.#tasks.keys()) hashes[task] = this.basehash(task);
+    const offsets = exports.layOutInputs(this.address);
+    const start = memory.last(offsets);
+    for (const [task, input] of this.#tasks) {
+      const end = exports.writeTask(this.address, offsets, input);
+      const draft = exports.reserve(0);
+      hashes[task] = Bun.SHA256.hash(memory.bytes.subarray(draft + start, draft + end), "hex");
+    }
+    this.#hashes = hashes;
     return hashes;
   }
 
@@ -82,7 +85,7 @@ export class Signature {
   /** JSON in zstd, as BitBake writes it. `fields` come from the task graph. */
   write(task: string, path: string, fields: Record<string, unknown>): void {
     const { exports, memory } = this.#core;
-    const head = Buffer.from(JSON.stringify({ ...fields, task, basehash: this.basehash(task) }).slice(0, -1));
+    const head = Buffer.from(JSON.stringify({ ...fields, task, basehash: this.basehashes()[task] }).slice(0, -1));
     const room = exports.reserve(head.length);
     memory.bytes.set(head, room);
     const length = exports.writeSigdata(this.address, this.#task(task), head.length);

@@ -39,22 +39,26 @@ export class Sources {
   cwd = process.cwd();
   /** By search path, and then by first folder and name. */
   readonly #searches = new Map<Atom, Map<string, Search>>();
-  readonly #scripts = new Map<string, Script>();
+  #scripts = new Map<string, Script>();
 
   constructor(
     private readonly core: Core,
     private readonly reporter: Reporter,
   ) {}
 
-  /** For when the core's memory has been put back. */
-  forgetAddresses(): void {
-    this.#searches.clear();
-    this.#scripts.clear();
+  /** Gives a function for when the core's memory has been put back to what it is now. */
+  checkpoint(): () => void {
+    const scripts = [...this.#scripts];
+    return () => {
+      this.#searches.clear();
+      this.#scripts = new Map(scripts);
+    };
   }
 
   /** For when files may have changed. */
   forget(): void {
-    this.forgetAddresses();
+    this.#searches.clear();
+    this.#scripts.clear();
     this.disk = new Disk();
   }
 

@@ -102,10 +102,18 @@ export class Engine implements CoreHost, OperationContext, Parser, Service {
     this.libraries.define(this.configurations.get(""));
   }
 
-  /** Goes back to an earlier `core.memory.image()`. */
-  restore(image: Uint8Array): void {
-    this.core.restore(image);
-    this.sources.forgetAddresses();
+  /** Gives a function that takes the core back to its present state. Both are for between two recipes. */
+  checkpoint(): () => void {
+    const { core } = this;
+    const image = core.memory.image().slice();
+    const restoreSources = this.sources.checkpoint();
+    const defined = new Set<string>();
+    core.definedMethods = defined;
+    return () => {
+      core.restore(image);
+      restoreSources();
+      for (const name of defined) core.exports.doubtMethod(core.memory.atom(name));
+    };
   }
 
   operate(name: string, args: unknown[]): unknown {

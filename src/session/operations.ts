@@ -47,6 +47,7 @@ function storeOperations(host: OperationHost): Operations {
     "store.track": (store, isOn: boolean) => store.track(isOn),
     "store.overrides": (store) => memory.items(exports.overridesOf(store.handle)),
     "store.overridden": (store) => memory.items(exports.overriddenOf(store.handle)),
+    "store.flagged": (store, flag: string) => memory.items(exports.flaggedOf(store.handle, memory.atom(flag))),
     "store.expandKeys": (store, reading: number) => exports.expandKeysOf(store.handle, reading),
     "store.exported": exportedNames,
     "store.inheritEnvironment": inheritEnvironment,

@@ -16,8 +16,12 @@ import { SocketPython } from "../python/socket.ts";
 import { Engine } from "./engine.ts";
 import { type Job, JobRunner } from "./jobs.ts";
 
-/** Interned texts are never freed. When they have grown by this much, the core goes back to just after the configuration. */
+/**
+ * Interned texts are never freed. When they have grown by `GROWTH_LIMIT`, the core goes back to a checkpoint. That is
+ * taken after the first few recipes, so that it holds what has been learnt of the common classes.
+ */
 const GROWTH_LIMIT = 10 << 20;
+const RECIPES_BEFORE_CHECKPOINT = 8;
 
 export interface Briefing {
   settings: Settings;
@@ -58,15 +62,29 @@ async function startEngine({ settings, interpreter }: Briefing): Promise<Engine>
   return (embedded && (await embedded.catch(() => undefined))) || configured(settings, separate);
 }
 
+/** Gives a function to call before each recipe. */
+function growthLimiter(engine: Engine): () => void {
+  const { heapTop } = engine.core.exports;
+  let count = 0;
+  let checkpoint: { limit: number; restore: () => void } | undefined;
+  return () => {
+    if (checkpoint) {
+      if (heapTop() > checkpoint.limit) checkpoint.restore();
+    } else if (++count > RECIPES_BEFORE_CHECKPOINT) {
+      checkpoint = { limit: heapTop() + GROWTH_LIMIT, restore: engine.checkpoint() };
+    }
+  };
+}
+
 export async function parseMain(): Promise<void> {
   const wire = new Wire(0, claimStandardOutput());
   try {
     const briefing = wire.receive<Briefing>();
     const engine = await startEngine(briefing);
     const runner = new JobRunner(engine, new PackWriter(briefing.cacheFolder));
-    const start = engine.core.memory.image().slice();
+    const limitGrowth = growthLimiter(engine);
     const attempt = (job: Job) => {
-      if (engine.core.exports.heapTop() > start.length + GROWTH_LIMIT) engine.restore(start);
+      limitGrowth();
       try {
         const messages: Message[] = [];
         return { entry: runner.run(job, messages), messages };

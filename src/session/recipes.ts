@@ -2,7 +2,7 @@
 import { Folders } from "../base/glob.ts";
 import { Level } from "../base/report.ts";
 import { words } from "../base/text.ts";
-import type { CacheOpener } from "../cache/opener.ts";
+import { type CacheOpener, unusedCacheFolder } from "../cache/opener.ts";
 import type { ConfigurationState, Entry, RecipeCache } from "../cache/recipes.ts";
 import type { Datastore } from "../core/datastore.ts";
 import { facetsOf, readHash } from "../core/facets.ts";
@@ -13,6 +13,7 @@ import { type RecipeFile, type Variant, type VariantBody, type VariantHead, vari
 import type { SignatureRequest, Workspace } from "../metadata/workspace.ts";
 import type { Engine } from "./engine.ts";
 import type { Job } from "./jobs.ts";
+import { childLimit, startChildren } from "./parse-child.ts";
 import { Pool } from "./pool.ts";
 import type { ParseOptions, Session } from "./session.ts";
 
@@ -118,6 +119,10 @@ export async function parseRecipes(
   };
   engine.sources.forget();
   const layers = readLayers(config, report);
+  // The first sanity check in a build folder takes a second or more, in which the parse processes can get ready.
+  using owner = new DisposableStack();
+  const unused = !only && session.listens("bb.event.SanityCheck") && unusedCacheFolder(config.getVar("CACHE"));
+  const started = unused ? startChildren(engine, session.settings, unused, childLimit(engine), owner) : [];
   for (const mc of engine.configurations.keys()) await fireIfHeard("SanityCheck", () => [false], mc);
   const cache = caches.open(only ? null : config.getVar("CACHE"));
   const folders = new Folders(cache.listings.list);
@@ -145,6 +150,7 @@ export async function parseRecipes(
           if (entry) cache.put(file, entry);
           progress("Parsing recipes", ++done, stale.size);
         },
+        unused === cache.folder ? started : [],
       );
     }
   } finally {

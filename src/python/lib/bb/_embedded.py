@@ -33,7 +33,7 @@ def install() -> None:
     _engine.perform, _engine.call = perform, _call
     threading.Thread.start = os.fork = _refuse  # pyright: ignore[reportAttributeAccessIssue]
     _realpath.install()
-    # It is meant for this process alone; see src/session/pool.ts.
+    # It is meant for this process alone; see src/session/parse-child.ts.
     os.environ.pop("BUN_JSC_useFTLJIT", None)
 
 

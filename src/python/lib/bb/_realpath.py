@@ -1,4 +1,4 @@
-"""`os.path.realpath` for parse processes, which looks at each folder once in a recipe.
+"""`os.path.realpath` for parse processes, which looks at each folder once, and at a missing one once in a recipe.
 
 Layers resolve dozens of paths below the same few folders for every variant, and most of those do not exist yet.
 """
@@ -13,6 +13,7 @@ from typing import Any
 _original = posixpath.realpath
 # For each path: what it resolves to, and whether that exists.
 _resolved: dict[str, tuple[str, bool]] = {}
+_missing: list[str] = []
 
 
 def _resolve(path: str) -> tuple[str, bool]:
@@ -26,6 +27,8 @@ def _resolve(path: str) -> tuple[str, bool]:
         except OSError:
             exists = False
     _resolved[path] = found, exists
+    if not exists:
+        _missing.append(path)
     return found, exists
 
 
@@ -40,4 +43,6 @@ def install() -> None:
 
 
 def forget() -> None:
-    _resolved.clear()
+    for path in _missing:
+        del _resolved[path]
+    _missing.clear()

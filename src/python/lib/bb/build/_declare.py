@@ -31,7 +31,7 @@ def preceedtask(task: str, with_recrdeptasks: bool, d: Any) -> set[str]:
 def tasksbetween(task_start: str, task_end: str, d: Any) -> list[str]:
     """The tasks on any path from `task_start` to `task_end`, both included, in the order they are first met."""
     followers: dict[str, list[str]] = {}
-    for name in d.keys():  # noqa: SIM118 (a datastore is no dict)
+    for name in _engine.call("store.flagged", d.handle, "task"):
         if d.getVarFlag(name, "task", False):
             for parent in d.getVarFlag(name, "deps", False) or ():
                 if parent != name:
