@@ -17,11 +17,13 @@ import {
   blankVariable,
   findVariable,
   NO_ALTERNATIVE,
+  newAlternative,
   ownVariable,
   Store,
   setAlternatives,
   setAspect,
   WEAK_DEFAULT,
+  withoutAlternative,
 } from "./store";
 
 export const EXPORT = literal("export");
@@ -88,24 +90,19 @@ export function offer(data: Store, key: Atom, mayBeKnown: bool): void {
   for (let entry = nameOf(key).standsFor; entry; entry = entry!.next) {
     const known = alternativesOf(data, entry.first);
     if (mayBeKnown && offers(known, key, entry.second)) continue;
-    setAlternatives(data, entry.first, link<Atom, Atom>(data.arena, key, entry.second, known ? known : NO_ALTERNATIVE));
+    setAlternatives(data, entry.first, newAlternative(data.arena, key, entry.second, known ? known : NO_ALTERNATIVE));
     noteWrite(data, entry.first);
   }
 }
 
 function withdraw(data: Store, key: Atom): void {
   for (let entry = nameOf(key).standsFor; entry; entry = entry!.next) {
-    let rest = alternativesOf(data, entry.first);
-    if (!offers(rest, key, entry.second)) continue;
-    const head = data.arena.make<Pairs>();
-    let last = head;
-    for (; rest!.first != key || rest!.second != entry.second; rest = rest!.next) {
-      const copy = link<Atom, Atom>(data.arena, rest!.first, rest!.second, null);
-      last.next = copy;
-      last = copy;
-    }
-    last.next = rest!.next;
-    setAlternatives(data, entry.first, head.next);
+    const list = alternativesOf(data, entry.first);
+    let before: Pairs | null = null;
+    let cell = list;
+    for (; cell && (cell.first != key || cell.second != entry.second); cell = cell!.next) before = cell;
+    if (!cell) continue;
+    setAlternatives(data, entry.first, withoutAlternative(data.arena, list!, before, cell));
     noteWrite(data, entry.first);
   }
 }

@@ -1,7 +1,7 @@
 /** Operations on the set of keys: listing, renaming, and expanding the keys that hold references. */
 import { addEdit, deleteVariable, offer, putValue, setValue } from "./assign";
 import { Atom, compareAtoms, Kind, literal, NONE } from "./atom";
-import { link, newVec, reversed, Vec } from "./collections";
+import { newVec, reversed, Vec } from "./collections";
 import { holds } from "./compose";
 import { draft, join } from "./draft";
 import { activeOverrides, expandText, getValue } from "./expand";
@@ -11,7 +11,7 @@ import { Edit, nameOf, Pairs } from "./name";
 import { Notice } from "./problem";
 import { logAllConditions, logRead } from "./readlog";
 import { Read } from "./request";
-import { alternativesOf, findVariable, NO_ALTERNATIVE, Store, setAlternatives } from "./store";
+import { alternativesOf, findVariable, NO_ALTERNATIVE, newAlternative, Store, setAlternatives } from "./store";
 import { findPart, replaceAll } from "./text";
 
 /** Logged by a parse that lists the keys. See fingerprint.ts. */
@@ -122,7 +122,7 @@ export function rename(data: Store, source: Source, key: Atom, to: Atom): void {
     if (entry.first == NONE) continue;
     const moved = replaceAll(entry.first, key, to);
     nameOf(moved).mayLackVariable = true;
-    setAlternatives(data, to, link<Atom, Atom>(data.arena, moved, entry.second, alternativesOf(data, to)));
+    setAlternatives(data, to, newAlternative(data.arena, moved, entry.second, alternativesOf(data, to)));
     rename(data, Source.Engine, entry.first, moved);
   }
   if (value == NONE) {

@@ -4,7 +4,7 @@
  */
 import { Arena, lasting, perRecipe, perVariant } from "./arena";
 import { Atom, literal, NONE } from "./atom";
-import { Link, link, newTable, newVec, Table, Vec } from "./collections";
+import { Link, newTable, newVec, Table, Vec } from "./collections";
 import { inherit } from "./host";
 import { Edit, nameOf, Pairs } from "./name";
 import { Problem, refuse } from "./problem";
@@ -215,8 +215,41 @@ export function setAspect(data: Store, key: Atom, aspect: Aspect, value: usize):
   data.aspects.set(key, revision);
 }
 
+/** A cell of a list of alternatives. Until the next datastore is made, no other can see it, and so it may be changed. */
+@unmanaged
+class Alternative extends Link<Atom, Atom> {
+  time: u32;
+}
+
+export function newAlternative(arena: Arena, key: Atom, condition: Atom, next: Pairs | null): Pairs {
+  const cell = arena.make<Alternative>();
+  cell.first = key;
+  cell.second = condition;
+  cell.next = next;
+  cell.time = registry.clock;
+  return cell;
+}
+
 /** A variable whose alternatives have all been deleted still counts as having some. This cell ends every such list. */
-export const NO_ALTERNATIVE = link<Atom, Atom>(lasting, NONE, NONE, null);
+export const NO_ALTERNATIVE = newAlternative(lasting, NONE, NONE, null);
+
+/** Takes a cell out of a list of alternatives. Of those before it, the ones that other datastores can see are copied. */
+export function withoutAlternative(arena: Arena, list: Pairs, before: Pairs | null, unwanted: Pairs): Pairs | null {
+  if (before && changetype<Alternative>(before).time == registry.clock) {
+    before.next = unwanted.next;
+    return list;
+  }
+  const head = arena.make<Pairs>();
+  let last = head;
+  for (let cell = list; cell != unwanted; cell = cell.next!) {
+    const isOwn = changetype<Alternative>(cell).time == registry.clock;
+    const kept = isOwn ? cell : newAlternative(arena, cell.first, cell.second, null);
+    last.next = kept;
+    last = kept;
+  }
+  last.next = unwanted.next;
+  return head.next;
+}
 
 export function alternativesOf(data: Store, key: Atom): Pairs | null {
   if (!key.name || !nameOf(key).hasAlternatives) return null;
