@@ -11,6 +11,10 @@ import { ParseFailure } from "../core/problems.ts";
 import type { Dialect } from "../dialect/dialect.ts";
 import { PythonError, type PythonPeer } from "../python/peer.ts";
 
+const QUOTED_PATH = /(['"])\/[\w./+:@~-]*\1/g;
+/** Outside a string, this is a syntax error. */
+const BLANK = "/?path";
+
 interface Scanned {
   references: string[];
   execs: string[];
@@ -38,6 +42,10 @@ function findingsOf({ references, execs, contains }: Scanned, excluded: string[]
     kept(execs),
     Object.entries(contains).flatMap(([name, items]) => items.flatMap((item) => [name, item])),
   ];
+}
+
+function isSyntaxError(error: unknown): error is PythonError {
+  return error instanceof PythonError && error.is("builtins.SyntaxError");
 }
 
 function sourceFiles({ folder, namespace }: Library): string[] {
@@ -103,13 +111,31 @@ export class Libraries {
   }
 
   /** In a series with `visitorcode`, the libraries have a say in what code refers to. */
-  scan(code: string, label: string, locate: () => Place | undefined): CodeFindings {
+  #findings(code: string, label: string): CodeFindings {
     const { python, dialect } = this.context;
     const key = `${dialect.functionAnnotations ? this.digest : ""}\n${code}`;
+    return this.cache.remember(key, () => findingsOf(python.call<Scanned>("bb.codeparser.scan", code, label, label)));
+  }
+
+  /** An expression with `'${S}'` in it is a new text in every recipe. Its findings are not, unless they name the path. */
+  #findingsWithoutPaths(code: string, label: string): CodeFindings | undefined {
+    if (/\n|\$\{/.test(code)) return undefined;
+    const template = code.replace(QUOTED_PATH, `$1${BLANK}$1`);
+    if (template === code) return undefined;
     try {
-      return this.cache.remember(key, () => findingsOf(python.call<Scanned>("bb.codeparser.scan", code, label, label)));
+      const findings = this.#findings(template, label);
+      return findings.some((names) => names.some((name) => name.includes(BLANK))) ? undefined : findings;
     } catch (error) {
-      if (!(error instanceof PythonError && error.is("builtins.SyntaxError"))) throw error;
+      if (isSyntaxError(error)) return undefined;
+      throw error;
+    }
+  }
+
+  scan(code: string, label: string, locate: () => Place | undefined): CodeFindings {
+    try {
+      return this.#findingsWithoutPaths(code, label) ?? this.#findings(code, label);
+    } catch (error) {
+      if (!isSyntaxError(error)) throw error;
       const place = locate();
       const offset = Number(/line (\d+)\)$/.exec(error.detail)?.[1] ?? 0);
       const reason = `${error.typeName} in the Python code of ${label}: ${error.detail.replace(/ \([^()]*line \d+\)$/, "")}`;

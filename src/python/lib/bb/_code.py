@@ -12,13 +12,13 @@ from typing import Any
 import bb
 from bb import _engine
 from bb._bytecode import Bytecode
+from bb._inline import compile_expression
 from bb.data_smart import DataSmart, ExpansionError
 
 # Layers' libraries use these two without importing them.
 builtins.__dict__.update(bb=bb, os=os)
 
 _NOT_VARIABLES = frozenset(name for name in dir(builtins) if name[0] != "_") | {"oe"}
-_UNTERMINATED = ("EOL while scanning string literal", "unterminated string literal")
 
 
 def clean_context() -> dict[str, Any]:
@@ -40,7 +40,7 @@ def set_context(ctx: dict[str, Any]) -> None:
 
 
 bytecode = Bytecode()
-_compile = lru_cache(maxsize=64)(bytecode.compile)
+_compile = lru_cache(maxsize=192)(bytecode.compile)
 
 
 def better_compile(text: str, file: str, realfile: str, mode: str = "exec", lineno: int | str = 0) -> CodeType:
@@ -114,22 +114,11 @@ class _Variables(dict[str, Any]):
         return value
 
 
-@lru_cache(maxsize=512)
-def _expression(code: str, label: str) -> tuple[CodeType, bool] | None:
-    """The compiled code, and whether it has an inner scope, which sees `d` only if that is a global."""
-    try:
-        compiled = compile(code.strip(), f"Var <{label}>" if label else "<expansion>", "eval")
-    except SyntaxError as error:
-        if error.msg.startswith(_UNTERMINATED):
-            return None
-        raise
-    return compiled, any(isinstance(constant, CodeType) for constant in compiled.co_consts)
-
-
 def evaluate(handle: int, code: str, label: str) -> str | None:
     """Runs the inline Python of the variable `label`. None means that the code ends within a string."""
-    found = _expression(code, label)
+    found = compile_expression(code, label)
     if found is None:
         return None
     d = DataSmart.of(handle)
+    # An inner scope sees `d` only if that is a global.
     return str(eval(found[0], {**_context, "d": d} if found[1] else _context, _Variables(d=d, bb=bb)))

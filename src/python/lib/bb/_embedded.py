@@ -13,12 +13,19 @@ from bb.data_smart import OBJECT
 perform: Any = None
 operate: Any = None
 
-_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+# `JSONEncoder.encode` would make one of these for every call.
+_pieces: Any = json.encoder.c_make_encoder(  # pyright: ignore[reportAttributeAccessIssue]
+    None, json.JSONEncoder().default, json.encoder.encode_basestring_ascii, None, ":", ",", False, False, True
+)
 _decode = json.JSONDecoder().raw_decode
 
 
 class NeedsOwnProcess(BaseException):
     """Only this thread can enter the engine. What wants more is parsed again by a Python of its own."""
+
+
+def _encode(value: Any) -> str:
+    return "".join(_pieces(value, 0))
 
 
 def _refuse(*_args: object) -> NoReturn:
@@ -33,8 +40,9 @@ def install() -> None:
     _engine.perform, _engine.call = perform, _call
     threading.Thread.start = os.fork = _refuse  # pyright: ignore[reportAttributeAccessIssue]
     _realpath.install()
-    # It is meant for this process alone; see src/session/parse-child.ts.
-    os.environ.pop("BUN_JSC_useFTLJIT", None)
+    # These are meant for this process alone; see src/session/parse-child.ts.
+    for name in [name for name in os.environ if name.startswith("BUN_JSC_")]:
+        del os.environ[name]
 
 
 def serve(request: str) -> str:
