@@ -20,7 +20,7 @@ import { type Job, JobRunner } from "./jobs.ts";
  * Interned texts are never freed. When they have grown by `GROWTH_LIMIT`, the core goes back to a checkpoint. That is
  * taken after the first few recipes, so that it holds what has been learnt of the common classes.
  */
-const GROWTH_LIMIT = 10 << 20;
+const GROWTH_LIMIT = 7 << 20;
 const RECIPES_BEFORE_CHECKPOINT = 8;
 
 export interface Briefing {

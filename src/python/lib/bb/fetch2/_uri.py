@@ -13,7 +13,7 @@ _PARTS = ("type", "host", "path", "user", "pswd", "parm")
 Decoded = tuple[str, str, str, str, str, dict[str, str]]
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=1024)
 def _parse(operation: str, url: str) -> dict[str, Any]:
     return _engine.call(operation, url)
 
