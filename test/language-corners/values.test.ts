@@ -36,6 +36,27 @@ const CASES: [string, string[], string, string?][] = [
   ["an expanded key brings its appends", ['C = "A"', '${C}:append = "+"', 'A = "a"'], "a+"],
   ["references nest", ['C = "E"', 'EE = "e"', 'A = "${${C}${C}} ${NONE}"'], "e ${NONE}"],
   ["inline Python waits for unset references", ['A = "${@len("${NONE}")}"'], '${@len("${NONE}")}'],
+  [
+    "quoted paths in inline Python are what they say, joined, folded or in an inner scope",
+    [
+      `A = "\${@'/a' + d.getVar('C') + '/b'} \${@'/a' + '/b'} \${@'/c' '/d'} \${@'/ef'[2]} \${@"'/g'"}"`,
+      `A .= " \${@[p + '/j' for p in ('/h', '/i')]} \${@'/k' in {'/k', '/l'}} \${@b'/m'}"`,
+      'C = "c"',
+    ],
+    "/ac/b /a/b /c/d f '/g' ['/h/j', '/i/j'] True b'/m'",
+  ],
+  [
+    "an override that a copy deletes stays in the original",
+    [
+      "python () {",
+      '    for name in "yxz": d.setVar("C:" + name, name)',
+      "    e = d.createCopy()",
+      '    e.setVar("C:w", "w"); e.setVar("C:v", "v"); e.delVar("C:w"); e.delVar("C:y")',
+      '    d.setVar("A", d.getVar("C") + e.getVar("C"))',
+      "}",
+    ],
+    "yx",
+  ],
   ["unset drops appends and overrides", ['A:append = "1"', 'A:x = "2"', "unset A", 'A .= "3"'], "3"],
   [
     "setVar in Python drops appends and overrides",
@@ -54,6 +75,14 @@ const CASES: [string, string[], string, string?][] = [
     "addtask with before and after",
     ["addtask p", "addtask do_q after do_p", "addtask r before do_q"],
     "[('do_p', []), ('do_q', ['do_p', 'do_r']), ('do_r', [])]",
+  ],
+  [
+    "tasksbetween leaves out side branches",
+    [
+      `A = "\${@sorted(bb.build.tasksbetween('do_p', 'do_s', d))}"`,
+      ...["p", "q after do_p", "r after do_p", "s after do_q", "t after do_s"].map((task) => `addtask ${task}`),
+    ],
+    "['do_p', 'do_q', 'do_s']",
   ],
   [
     "deltask does not reconnect",

@@ -26,6 +26,28 @@ test("each recipe gets its own def of one name", async () => {
   expect(await versions('PV = "${@pick()}"', recipes)).toEqual(["1", "2", "1"]);
 });
 
+test("inline Python with a path expanded into it gets each recipe's own", async () => {
+  const recipes = ["/one", "/two/deep", "/one"].map((path) => `WHERE = "${path}"`);
+  expect(await versions(`PV = "\${@os.path.basename('\${WHERE}')}"`, recipes)).toEqual(["one", "deep", "one"]);
+});
+
+test("a def that a parse process has seen before is defined again after the process has dropped its texts", async () => {
+  const recipe = (index: number) => `def pick():
+    return ${index % 2}
+PV = "\${@pick()}"
+python () {
+    d.setVar("BULK", "${index}." * (1 << 19))
+}`;
+  const indices = Array.from({ length: 60 }, (_, index) => index);
+  const files = indices.map((index) => [`recipes/r${index + 100}.bb`, recipe(index)]);
+  await using build = await Sandbox.create({
+    "conf/local.conf": 'BB_NUMBER_PARSE_THREADS = "1"',
+    ...Object.fromEntries(files),
+  });
+  const shown = [...(await build.succeed("bitbake", "-s")).matchAll(/^r\d+ +:(\S+)-r0/gm)];
+  expect(shown.map((match) => Number(match[1]))).toEqual(indices.map((index) => index % 2));
+});
+
 test("code that catches a failed read catches it in every recipe", async () => {
   const shared = `def safely(d):
     try:

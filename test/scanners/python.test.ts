@@ -41,6 +41,15 @@ test.each([...SERIES])("%s counts literal names in datastore calls, and known fu
   expect(varvals.do_t).toEndWith("\nF{w} = Unset\nF{x z} = Unset\nF{y} = Set");
 });
 
+test("a quoted path in inline Python counts where it is a name, and hides none", async () => {
+  const inline = `\${@d.getVar('/A')} \${@d.getVar('C') or '/b'} \${@bb.utils.contains('F', '/c', 1, 0, d)}`;
+  const { names, varvals } = await signature("scarthgap", '    d.getVar("V")', {
+    "conf/local.conf": `V = "${inline}"`,
+  });
+  expect(names).toEqual(["/A", "C", "V"]);
+  expect(varvals.V).toEndWith("\nF{/c} = Unset");
+});
+
 const LIBRARY = {
   "conf/bblayers.conf": 'BBPATH = "${TOPDIR}"\nBBLAYERS = "${TOPDIR}/base ${TOPDIR} ${TOPDIR}/lib"',
   "lib/conf/layer.conf": "addpylib ${LAYERDIR} acme",
