@@ -31,7 +31,7 @@ def _flat(constants: tuple[Any, ...]) -> list[Any]:
 
 @lru_cache(maxsize=256)
 def _template(pieces: tuple[str, ...], quotes: tuple[str, ...], label: str) -> tuple[CodeType, list[str]] | None:
-    """None unless each blank is a constant of its own, which it is not if it was joined, folded or in an inner scope."""
+    """None unless each blank is a constant of its own, and so was not joined, folded or put in an inner scope."""
     blanks = [f"{_BLANK}{number}" for number in range(len(quotes))]
     code = "".join(piece + quote + blank + quote for piece, quote, blank in zip(pieces, quotes, blanks)) + pieces[-1]
     try:
