@@ -8,9 +8,10 @@ import { hashBytes } from "./bytes";
 import { newVec, reversed, Vec } from "./collections";
 import { draft } from "./draft";
 import { asText } from "./inputs";
-import { ALL_KEYS, distinct, mentionedNames } from "./keys";
+import { ALL_KEYS, mentionedNames } from "./keys";
 import { configuredMethods } from "./methods";
 import { Edit, nameOf, Pairs } from "./name";
+import { distinct } from "./order";
 import { Aspect, alternativesOf, aspectOf, findVariable, Store, Variable } from "./store";
 import { itemsOf } from "./text";
 

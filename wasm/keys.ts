@@ -1,6 +1,6 @@
 /** Operations on the set of keys: listing, renaming, and expanding the keys that hold references. */
 import { addEdit, deleteVariable, offer, putValue, setValue } from "./assign";
-import { Atom, compareAtoms, Kind, literal, NONE } from "./atom";
+import { Atom, Kind, literal, NONE } from "./atom";
 import { newVec, reversed, Vec } from "./collections";
 import { holds } from "./compose";
 import { draft, join } from "./draft";
@@ -8,6 +8,7 @@ import { activeOverrides, expandText, getValue } from "./expand";
 import { noteRename, Source } from "./history";
 import { carryHistory, notice } from "./host";
 import { Edit, nameOf, Pairs } from "./name";
+import { distinct, keyOrder } from "./order";
 import { Notice } from "./problem";
 import { logAllConditions, logRead } from "./readlog";
 import { Read } from "./request";
@@ -29,24 +30,13 @@ export function isKey(data: Store, key: Atom): bool {
   return false;
 }
 
-/** Sorts, and drops repeats. */
-export function distinct(keys: Vec<Atom>): Vec<Atom> {
-  keys.sort(compareAtoms);
-  let kept = 0;
-  for (let index = 0; index < keys.length; index++) {
-    if (kept == 0 || keys.at(index) != keys.at(kept - 1)) keys.put(kept++, keys.at(index));
-  }
-  keys.length = kept;
-  return keys;
-}
-
 function onlyKeys(data: Store, candidates: Vec<Atom>): Vec<Atom> {
   activeOverrides(data);
   const keys = newVec<Atom>(data.arena);
   for (let index = 0; index < candidates.length; index++) {
     if (isKey(data, candidates.at(index))) keys.push(candidates.at(index));
   }
-  return distinct(keys);
+  return keys;
 }
 
 /** Every name that the datastore or an ancestor has an entry for. Some come twice. */
@@ -61,7 +51,7 @@ export function mentionedNames(data: Store): Vec<Atom> {
 
 export function allKeys(data: Store): Vec<Atom> {
   logRead(ALL_KEYS);
-  return onlyKeys(data, mentionedNames(data));
+  return onlyKeys(data, keyOrder.sort(mentionedNames(data)));
 }
 
 /** The variables that have a flag, or its weak default. */
@@ -139,7 +129,7 @@ export function expandKeys(data: Store, reading: Store): void {
   for (let from: Store | null = data; from; from = from.parent) {
     for (let index = 0; index < from.dynamicKeys.length; index++) candidates.push(from.dynamicKeys.at(index));
   }
-  const keys = onlyKeys(data, candidates);
+  const keys = onlyKeys(data, distinct(candidates));
   const targets = newVec<Atom>(data.arena);
   for (let index = 0; index < keys.length; index++) targets.push(expandText(reading, keys.at(index)));
   for (let index = 0; index < keys.length; index++) {

@@ -58,9 +58,9 @@ export class Name {
   /** See inputs.ts. */
   input: usize;
   inputRun: u32;
-  /** Its place in the sorted inputs of the signature of that run. */
-  rank: i32;
-  rankRun: u32;
+  /** See order.ts. */
+  amongInputs: u64;
+  amongKeys: u64;
   /** `NAME[flag]` by flag, and the other way round. */
   flagged: Pairs | null;
   flagOwner: Atom | null;

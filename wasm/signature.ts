@@ -1,6 +1,6 @@
 /** Finds the inputs of all tasks of a datastore. */
 import { EXPORT, exportCandidates, setValue, UNEXPORT } from "./assign";
-import { Atom, compareAtoms, intern, isTrue, Kind, literal, NONE } from "./atom";
+import { Atom, intern, isTrue, Kind, literal, NONE } from "./atom";
 import { findByte } from "./bytes";
 import { Closures, newClosures } from "./closure";
 import { newVec, Vec } from "./collections";
@@ -8,6 +8,7 @@ import { draft } from "./draft";
 import { getFlag, getValue } from "./expand";
 import { examine, Input, Survey } from "./inputs";
 import { nameOf } from "./name";
+import { inputOrder } from "./order";
 import { Problem, refuse } from "./problem";
 import { newStore, Store } from "./store";
 import { listIn, TASKS } from "./tasks";
@@ -29,15 +30,6 @@ export class Signature {
 }
 
 const runs = memory.data(4, 4);
-
-/** The latest survey whose inputs were sorted. */
-@unmanaged
-class Sorted {
-  run: u32;
-  count: i32;
-}
-
-const sorted = changetype<Sorted>(memory.data(offsetof<Sorted>(), 8));
 
 export function flagSaysYes(data: Store, key: Atom, flag: Atom): bool {
   const value = getFlag(data, key, flag);
@@ -86,38 +78,17 @@ export function excludeFlags(survey: Survey, list: Atom): void {
   for (let index = 0; index < flags.length; index++) nameOf(flags.at(index)).excludedBy = list;
 }
 
-function compareInputs(a: Input, b: Input): i32 {
-  return compareAtoms(a.name, b.name);
-}
-
-/** Most names were inputs of the last signature too, and keep their order. Only the others are sorted, and merged in. */
 function sortedInputs(survey: Survey): Vec<Input> {
   const inputs = survey.inputs;
-  const known = newVec<Input | null>(survey.arena);
-  const others = newVec<Input>(survey.arena);
-  known.reserve(sorted.count);
-  for (let index = 0; index < inputs.length; index++) {
-    const name = nameOf(inputs.at(index).name);
-    if (name.rankRun == sorted.run && sorted.run != 0) known.put(name.rank, inputs.at(index));
-    else others.push(inputs.at(index));
+  const names = newVec<Atom>(survey.arena);
+  names.reserve(inputs.length);
+  for (let index = 0; index < inputs.length; index++) names.push(inputs.at(index).name);
+  inputOrder.sort(names);
+  for (let rank = 0; rank < names.length; rank++) {
+    const input = survey.inputFor(names.at(rank));
+    input.rank = rank;
+    inputs.put(rank, input);
   }
-  others.sort(compareInputs);
-  inputs.length = 0;
-  let next = 0;
-  for (let rank = 0; rank < sorted.count; rank++) {
-    const input = known.at(rank);
-    if (!input) continue;
-    while (next < others.length && compareInputs(others.at(next), input) < 0) inputs.push(others.at(next++));
-    inputs.push(input);
-  }
-  while (next < others.length) inputs.push(others.at(next++));
-  for (let rank = 0; rank < inputs.length; rank++) {
-    const name = nameOf(inputs.at(rank).name);
-    name.rank = inputs.at(rank).rank = rank;
-    name.rankRun = survey.run;
-  }
-  sorted.run = survey.run;
-  sorted.count = inputs.length;
   return inputs;
 }
 

@@ -59,6 +59,11 @@ export class Wire {
     }
   }
 
+  /** Returns when there is something to receive, or when the time is up. */
+  awaitInput(milliseconds: number): void {
+    if (milliseconds > 0 && this.#start === this.#end) readiness(this.input)(milliseconds);
+  }
+
   receiveBytes(size: number): Uint8Array {
     const bytes = Buffer.allocUnsafe(size);
     let filled = this.#buffer.copy(bytes, 0, this.#start, Math.min(this.#end, this.#start + size));

@@ -11,6 +11,8 @@ import type { Batch, BatchResult, Briefing } from "./parse-process.ts";
 const RUNTIME_OPTIONS = { BUN_JSC_useFTLJIT: "0" };
 /** The values that every process must share, though each parses the configuration at its own time. */
 const CLOCK_VARIABLES = ["DATE", "TIME"];
+/** About as long as a process takes to parse a configuration. */
+const LAST_ONE_WAITS_MS = 500;
 
 export class ParseChild implements Disposable {
   readonly #process: Bun.Subprocess<"pipe", "pipe", "inherit">;
@@ -58,7 +60,10 @@ export function childLimit(engine: Engine): number {
   return Number(wanted || availableParallelism());
 }
 
-/** Each begins to parse the configuration at once, and lives as long as `owner`. */
+/**
+ * Each lives as long as `owner`, and begins with the configuration. Until there are batches the main process needs a
+ * core, so the last takes its turn after the others.
+ */
 export function startChildren(
   engine: Engine,
   settings: Settings,
@@ -72,11 +77,12 @@ export function startChildren(
   const clock = CLOCK_VARIABLES.flatMap((name) =>
     config.getVar(name, false) ? [[name, config.getVar(name, false)]] : [],
   );
-  const briefing: Briefing = {
+  const briefing: Omit<Briefing, "patience"> = {
     settings: { ...settings, overrides: { ...Object.fromEntries(clock), ...settings.overrides } },
     interpreter: engine.python.call("bb._metadata.describe_interpreter"),
     cacheFolder,
   };
-  for (const child of children) child.send(briefing);
+  for (const child of children)
+    child.send({ ...briefing, patience: count > 1 && child === children.at(-1) ? LAST_ONE_WAITS_MS : 0 });
   return children;
 }

@@ -22,11 +22,15 @@ import { type Job, JobRunner } from "./jobs.ts";
  */
 const GROWTH_LIMIT = 7 << 20;
 const RECIPES_BEFORE_CHECKPOINT = 8;
+/** This process never idles, and so would by itself collect its garbage only at hundreds of megabytes. */
+const JOBS_BETWEEN_COLLECTIONS = 16;
 
 export interface Briefing {
   settings: Settings;
   interpreter: InterpreterFacts;
   cacheFolder: string;
+  /** How long to wait for a first batch before parsing the configuration, in milliseconds. */
+  patience: number;
 }
 
 export interface Batch {
@@ -80,6 +84,7 @@ export async function parseMain(): Promise<void> {
   const wire = new Wire(0, claimStandardOutput());
   try {
     const briefing = wire.receive<Briefing>();
+    wire.awaitInput(briefing.patience);
     const engine = await startEngine(briefing);
     const runner = new JobRunner(engine, new PackWriter(briefing.cacheFolder));
     const limitGrowth = growthLimiter(engine);
@@ -92,10 +97,13 @@ export async function parseMain(): Promise<void> {
         return null;
       }
     };
-    for (;;) {
-      // This process never idles, and so would otherwise collect its garbage only at hundreds of megabytes.
-      Bun.gc(true);
+    for (let uncollected = JOBS_BETWEEN_COLLECTIONS; ; ) {
+      if (uncollected >= JOBS_BETWEEN_COLLECTIONS) {
+        Bun.gc(true);
+        uncollected = 0;
+      }
       const { jobs, code } = wire.receive<Batch>();
+      uncollected += jobs.length;
       engine.codeCache.merge(code, false);
       const outcomes = jobs.map(attempt);
       wire.send({
